@@ -1,0 +1,2 @@
+//! The `assayer` command.
+fn main() {}

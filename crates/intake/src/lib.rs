@@ -1,0 +1,1 @@
+//! Reads evidence files and the trust folder.

@@ -1,0 +1,1 @@
+//! The Proof-Point PDF: layout and PAdES signature.

@@ -1,0 +1,212 @@
+//! The finding codes and their wording, shared by the command line, the window and the PDF.
+
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+/// How a finding bears on the verdict. The gravest sorts first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, TS)]
+#[serde(rename_all = "lowercase")]
+pub enum Severity {
+    /// The evidence contradicts itself, its witnesses, or a rule on decisions.
+    Failure,
+    /// Something that a check needs is not here.
+    Gap,
+    /// Worth an examiner's look; never changes the verdict.
+    Warning,
+}
+
+macro_rules! catalogue {
+    ($($severity:ident $variant:ident $code:literal, $title:literal, $meaning:literal, $action:literal;)*) => {
+        /// The cause of a finding. A published code never changes its meaning.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, TS)]
+        #[non_exhaustive]
+        pub enum Code {
+            $(#[doc = $meaning] #[serde(rename = $code)] $variant,)*
+        }
+
+        impl Code {
+            /// Every code: failures, then gaps, then warnings.
+            pub const ALL: &[Code] = &[$(Code::$variant),*];
+
+            /// The code as reports spell it, such as `digest.mismatch`.
+            pub fn as_str(self) -> &'static str {
+                match self { $(Code::$variant => $code,)* }
+            }
+
+            /// How findings with this code bear on the verdict.
+            pub fn severity(self) -> Severity {
+                match self { $(Code::$variant => Severity::$severity,)* }
+            }
+
+            /// A few words for a heading.
+            pub fn title(self) -> &'static str {
+                match self { $(Code::$variant => $title,)* }
+            }
+
+            /// What the finding means, for a reader who is no cryptographer.
+            pub fn meaning(self) -> &'static str {
+                match self { $(Code::$variant => $meaning,)* }
+            }
+
+            /// What the examiner should do about it.
+            pub fn action(self) -> &'static str {
+                match self { $(Code::$variant => $action,)* }
+            }
+        }
+    };
+}
+
+catalogue! {
+    Failure SchemaInvalid "schema.invalid", "Malformed record",
+        "A part that verification needs is absent or malformed, so the record cannot be what was sealed.",
+        "Ask the producer for the record exactly as it was sealed.";
+    Failure DuplicateMember "json.duplicate_member", "A field appears twice",
+        "Two readers of this record can see two different values.",
+        "Read both values in the file, and ask the producer how the second got there.";
+    Failure RecordConflict "record.conflict", "Two versions of one record",
+        "Two different records carry the same id, so at most one of them is the original.",
+        "Compare the versions, and ask the producer why both exist.";
+    Failure DigestMismatch "digest.mismatch", "Changed after sealing",
+        "The content is no longer what it was when its digest was made.",
+        "Treat the content as unreliable, and ask the producer for the original and an explanation.";
+    Failure SignatureInvalid "signature.invalid", "Signature does not hold",
+        "The signer did not sign this as it now stands.",
+        "Treat the content as unreliable, and ask the producer for the original and an explanation.";
+    Failure SignerExpired "signer.expired", "Signed with a certificate out of date",
+        "The signer's certificate was not valid at the record's own time.",
+        "Ask the producer why this key was in use then.";
+    Failure SignerRevoked "signer.revoked", "Signed with a revoked key",
+        "The key's issuer had withdrawn it, so the signature does not show who signed.",
+        "Ask the producer for the revocation's history, and for cross-certification of these records.";
+    Failure ChainBroken "chain.broken", "Chain broken",
+        "Something was removed, inserted, reordered or rewritten just before this point.",
+        "Ask the producer for everything that it recorded around this time.";
+    Failure HeadMissing "chain.head_missing", "History differs from an earlier visit",
+        "A value that you recorded earlier is not in this chain, so its end was cut off or its history rewritten.",
+        "Compare with the evidence from the earlier visit, and ask the producer for the full chain.";
+    Failure MerkleMismatch "merkle.mismatch", "Not what the bundle sealed",
+        "The records do not add up to the root that was sealed.",
+        "Compare with the archived copy, and ask the producer to explain the difference.";
+    Failure AnchorMismatch "anchor.mismatch", "Anchor does not fit",
+        "The blockchain does not witness this content in the way that the evidence claims.",
+        "Ask the producer for the content that was really anchored.";
+    Failure AnchorLate "anchor.late", "Anchored late",
+        "The content could have been rewritten at any time before it was anchored.",
+        "Ask the producer to account for the delay, and look for an earlier anchor of the same period.";
+    Failure ArchiveMismatch "archive.mismatch", "Differs from the archive",
+        "What you were given is not what was deposited under the DOI.",
+        "Rely on the archived copy, and ask the producer to explain the difference.";
+    Failure TlpaMismatch "tlpa.mismatch", "Attestation does not fit its bundle",
+        "The permanence attestation (TLPA) describes something other than this bundle.",
+        "Ask the producer for the bundle that it attested.";
+    Failure TimestampInvalid "timestamp.invalid", "Time stamp does not hold",
+        "The time stamp does not prove that this content existed at the stated time.",
+        "Ask the producer for the original time stamp and the content that it covers.";
+    Failure TimestampLate "timestamp.late", "Stamped late",
+        "The record could have been written or rewritten at any time before it was stamped.",
+        "Ask the producer to account for the delay.";
+    Failure TimeInconsistent "time.inconsistent", "Times contradict each other",
+        "At least one of these times is false.",
+        "Check the audit's time and this computer's clock, then ask the producer.";
+    Failure RoutingMismatch "routing.mismatch", "Routed against the rules",
+        "The decision did not take the path that its own recorded inputs require.",
+        "Ask the operator why, and review what happened to the person concerned.";
+    Failure ScoreMismatch "routing.score_mismatch", "Score does not add up",
+        "The confidence score that routed this decision does not follow from its permitted parts.",
+        "Ask the operator how the score was computed.";
+    Failure Unaccounted "routing.unaccounted", "Nobody accountable",
+        "A decision that needed a person does not show who acted, how or why.",
+        "Ask the operator who handled it.";
+    Failure UnapprovedChange "config.unapproved_change", "Rules changed without approval",
+        "The routing configuration changed with no change record that gave 30 days' notice.",
+        "Ask the operator for the Threshold Change Record, and review the decisions made since.";
+
+    Gap SignerUntrusted "signer.untrusted", "Signer not trusted",
+        "No key in your trust folder vouches for this signature, so anyone could have made it.",
+        "Get the producer's certificate or public key by a route that you trust, and put it in signers/.";
+    Gap TimestampUntrusted "timestamp.untrusted", "Time-stamping authority not trusted",
+        "No certificate in your trust folder vouches for this authority, so anyone could have made the stamp.",
+        "Get the authority's certificates from the authority or an official list, and put them in tsa/.";
+    Gap SignatureMissing "signature.missing", "Not signed",
+        "Nothing shows who made this.",
+        "Ask the producer for the signed version.";
+    Gap ItemMissing "item.missing", "Record not supplied",
+        "The evidence refers to something that was not handed over.",
+        "Ask the producer for the records named in these findings.";
+    Gap TlpaMissing "tlpa.missing", "Attestation not supplied",
+        "The bundle came without its permanence attestation (TLPA).",
+        "Ask the producer for the TLPA, or pull the bundle again once its anchor is final.";
+    Gap ArchiveMissing "archive.missing", "No archive snapshot",
+        "The evidence could not be compared with an independent archived copy.",
+        "Download the DOI's DataCite record and files yourself, and put them in a folder under archive/.";
+    Gap AnchorMissing "anchor.missing", "Not anchored",
+        "No independent witness shows when this existed.",
+        "Ask the producer for the bundle or the proof that anchors it.";
+    Gap AnchorPending "anchor.pending", "Anchor not final",
+        "The anchor is only promised, or too few blocks follow it to rule out its being undone.",
+        "Get the upgraded proof and newer block headers, then verify again.";
+    Gap HeaderMissing "anchor.header_missing", "Block header not at hand",
+        "The anchor names a block that your headers do not reach, so it is neither confirmed nor refuted.",
+        "Put Bitcoin headers in headers/, unbroken from the start of that block's difficulty period.";
+    Gap AnchorUnsupported "anchor.unsupported", "Anchor of an unknown kind",
+        "Assayer cannot check this kind of anchor, so it is neither confirmed nor refuted.",
+        "Ask the producer for an OpenTimestamps proof or an RFC 3161 token.";
+    Gap ReadingUnknown "reading.unknown", "Unknown recipe",
+        "No known reading of the protocol fits, so the producer either uses another recipe or rewrote everything.",
+        "Ask the producer exactly how it computes this value.";
+    Gap HeadUnseen "chain.head_unseen", "Earlier head not reached",
+        "A value that you recorded earlier can be neither found nor ruled out in this evidence.",
+        "Ask the producer for the evidence that joins this extract to the earlier one.";
+    Gap FileUnreadable "file.unreadable", "Unreadable evidence",
+        "Whatever stands there was not checked.",
+        "Ask for a fresh copy of the file, and do not open and save it in another program.";
+    Gap CheckNotRun "check.not_run", "A check could not run",
+        "A required check neither passed nor failed.",
+        "Resolve the other findings and verify again.";
+
+    Warning StartsMidway "chain.starts_midway", "Starts midway",
+        "Nothing is known of what came before this point.",
+        "Ask for the earlier evidence if it is within your scope.";
+    Warning Unwitnessed "chain.unwitnessed", "Completeness not witnessed",
+        "Records could have been removed and the chain recomputed, which takes no key.",
+        "Record the chain's head in policy.toml, so that the next examination is held to it.";
+    Warning TestNetwork "anchor.test_network", "Test network",
+        "Anyone can make blocks on a test network, so these anchors prove nothing about real time.",
+        "Use the mainnet policy for a real examination.";
+    Warning HeadersInvalid "headers.invalid", "Bad block header",
+        "The run of headers ends at the bad one; anchors beyond it cannot be checked.",
+        "Get the headers again from a Bitcoin node that you trust.";
+    Warning PayloadAbsent "payload.absent", "File not supplied",
+        "Only a digest was checked, not the file that it stands for.",
+        "Put the file beside its proof and verify again.";
+    Warning FileIgnored "file.ignored", "File not used",
+        "This file played no part in the verdict.",
+        "If it should have, ask for it in a supported format.";
+    Warning ReadingWeak "reading.weak", "Weak protection",
+        "The checks passed, but the way this evidence was sealed leaves something unprotected.",
+        "Weigh that limit, and ask the producer to close it.";
+    Warning RuleArithmetic "rule.arithmetic", "Figures do not add up",
+        "The producer recorded figures that disagree with each other.",
+        "Ask the producer to reconcile them.";
+    Warning RuleLifecycle "rule.lifecycle", "Events out of order",
+        "The producer recorded an event that its earlier records do not support.",
+        "Ask the producer for the file on this matter.";
+    Warning RuleSchema "rule.schema", "Departs from the protocol's schema",
+        "A field is absent or has a value that the protocol does not allow.",
+        "Ask the producer what the field should hold.";
+    Warning RuleTime "rule.time", "Unusual timing",
+        "The recorded times are not what the protocol expects.",
+        "Ask the producer about its clocks and schedules.";
+    Warning RuleSla "rule.sla", "Slow review",
+        "A person reviewed this decision later than the protocol's longest default allows.",
+        "Ask the operator which review deadline applied.";
+    Warning RuleKey "rule.key", "Key practice",
+        "The signature holds, but the key falls short of the protocol's rules.",
+        "Ask the producer about its key management.";
+}
+
+impl std::fmt::Display for Code {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.as_str())
+    }
+}

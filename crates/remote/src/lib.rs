@@ -1,0 +1,1 @@
+//! The network clients; fetching only ever writes files.

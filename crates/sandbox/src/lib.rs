@@ -1,0 +1,1 @@
+//! A practice institution: evidence, tamperings and an Auditor API.

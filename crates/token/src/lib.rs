@@ -1,0 +1,1 @@
+//! Signing keys on smartcards and other PKCS#11 tokens.
