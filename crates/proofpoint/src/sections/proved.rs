@@ -1,0 +1,43 @@
+//! What was proved, what was not, and what to get next.
+
+use assayer_protocols::{Report, Verdict};
+
+use super::tone::Tone;
+use super::{MAX_SOURCES, cut_note, gravest_first, source_title};
+use crate::layout::{ACCENT, Flow, MUTED, Style};
+
+pub(super) fn write(flow: &mut Flow<'_>, report: &Report) {
+    flow.heading("What was and was not proved");
+    if report.sources.is_empty() {
+        flow.paragraph(&Style::BODY.text("Nothing was proved, since no evidence was recognised."));
+    }
+    let verified = Tone::of_verdict(Verdict::Verified);
+    for source in gravest_first(report).into_iter().take(MAX_SOURCES) {
+        let verdict = Tone::of_verdict(source.verdict).label(Style::SMALL);
+        flow.subheading(&source_title(source).and(Style::SMALL.text("   ")).and(verdict));
+        let lists = [
+            ("Proved", Style::BODY.coloured(verified.ink).text(verified.sign), &source.proved),
+            ("Not proved", Style::BODY.coloured(MUTED).text("○"), &source.not_proved),
+        ];
+        for (title, sign, sentences) in lists {
+            if sentences.is_empty() {
+                continue;
+            }
+            flow.lead(flow.set(&Style::NOTE.bold().text(title), 0.0, 0.0));
+            flow.space(1.5);
+            sentences.iter().for_each(|sentence| flow.item(&sign, &Style::BODY.text(sentence)));
+            flow.space(2.0);
+        }
+        if source.proved.is_empty() {
+            flow.paragraph(&Style::BODY.text("Nothing was proved of this source."));
+        }
+    }
+    flow.block(cut_note(flow, MAX_SOURCES, report.sources.len(), "sources, the gravest first"));
+
+    if !report.next.is_empty() {
+        flow.heading("What to get next");
+    }
+    for (number, step) in (1..).zip(&report.next) {
+        flow.item(&Style::BODY.bold().coloured(ACCENT).text(format!("{number}.")), &Style::BODY.text(step));
+    }
+}
