@@ -1,1 +1,134 @@
-//! A practice institution: evidence, tamperings and an Auditor API.
+//! A practice institution: honest RBIP and OMP evidence, named tamperings, and an Auditor API to pull it from.
+//!
+//! It shares no code with the verifier, so that each is a check on the other.
+
+mod access;
+mod archive;
+mod chain;
+mod clock;
+mod dice;
+mod digest;
+mod error;
+mod folder;
+mod jws;
+mod merkle;
+mod omp;
+pub mod options;
+mod ots;
+mod pki;
+mod rbip;
+mod server;
+mod tampering;
+mod tsa;
+
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
+
+use crate::chain::Chain;
+pub use crate::error::SandboxError;
+use crate::folder::Folder;
+pub use crate::options::Options;
+pub use crate::server::Server;
+pub use crate::tampering::{Planted, Tampering};
+
+/// A folder of practice data.
+#[derive(Clone, Debug)]
+pub struct Demo {
+    dir: PathBuf,
+    faults: Vec<Planted>,
+}
+
+impl Demo {
+    /// What the institution hands over.
+    pub fn evidence(&self) -> PathBuf {
+        self.dir.join("evidence")
+    }
+
+    /// The examiner's trust folder.
+    pub fn trust(&self) -> PathBuf {
+        self.dir.join("trust")
+    }
+
+    /// Holds `client.pem`, `client.key`, `ca.pem` and `token.jwt`, for pulling from a [`Server`].
+    pub fn access(&self) -> PathBuf {
+        self.dir.join("access")
+    }
+
+    /// The faults that were planted.
+    pub fn faults(&self) -> &[Planted] {
+        &self.faults
+    }
+}
+
+/// Writes the demo into a new or empty folder: a bank's first quarter of 2026, with five planted faults.
+pub fn write_demo(dir: &Path) -> Result<Demo, SandboxError> {
+    let tamperings = vec![
+        Tampering::ReservesOverstated,
+        Tampering::ItemWithheld,
+        Tampering::AmountEdited,
+        Tampering::FourConfirmations,
+        Tampering::ReviewSkipped,
+    ];
+    generate(dir, &Options { items: 2400, traces: 400, days: Some(90), seed: 2026, tamperings, ..Options::default() })
+}
+
+/// Writes evidence, its trust folder and the API's credentials into a new or empty folder.
+pub fn generate(dir: &Path, options: &Options) -> Result<Demo, SandboxError> {
+    options.check()?;
+    let out = Folder::claim(dir)?;
+    let mut chain = Chain::new(options.seed);
+    let (rbip, omp) = rayon::join(
+        || if options.items > 0 { rbip::produce(options, &out, &mut chain) } else { Ok(Produced::default()) },
+        || if options.traces > 0 { omp::produce(options, &out) } else { Ok(Produced::default()) },
+    );
+    let (rbip, omp) = (rbip?, omp?);
+    let faults = [rbip.faults, omp.faults].concat();
+    if options.items > 0 {
+        out.write("trust/headers/regtest.bin", chain.headers())?;
+    }
+    out.write("trust/policy.toml", policy(&[rbip.heads, omp.heads].concat()))?;
+    access::write(&out, options.rbip_tree, &rbip.served)?;
+    out.write("README.txt", readme(&faults))?;
+    Ok(Demo { dir: dir.to_owned(), faults })
+}
+
+/// What a producer has to tell, besides the files that it wrote.
+#[derive(Default)]
+struct Produced {
+    faults: Vec<Planted>,
+    heads: Vec<Head>,
+    /// The server's index entry for each bundle.
+    served: Vec<Value>,
+}
+
+/// A source, and the alternatives for the newest value that the examiner saw in its chain.
+type Head = (&'static str, Vec<String>);
+
+fn policy(heads: &[Head]) -> String {
+    let heads = heads.iter().map(|(source, hashes)| format!("\n[[heads]]\nsource = {source:?}\nhash = {hashes:?}\n"));
+    format!("practice = true\n\n[bitcoin]\nnetwork = \"regtest\"\n{}", String::from_iter(heads))
+}
+
+fn readme(faults: &[Planted]) -> String {
+    let mut text = String::from(README);
+    text += if faults.is_empty() { "\nNo fault was planted.\n" } else { "\nPlanted faults:\n" };
+    for fault in faults {
+        let record = fault.record.as_deref().unwrap_or("the whole source");
+        text += &format!("\n  {}: {}\n    {} on {record}\n", fault.tampering, fault.tampering.story(), fault.code);
+    }
+    text
+}
+
+const README: &str = "\
+PRACTICE DATA, made by assayer-sandbox. The bank, its customers, its keys, the time-stamping authority, the DOIs and
+the Bitcoin chain are all invented. Never use this trust folder in a real examination.
+
+  evidence/  what the bank hands over
+  trust/     what the examiner trusts
+  access/    credentials for `assayer-sandbox serve` and `assayer pull`
+
+To verify it, run this here:
+
+  assayer verify evidence --trust trust
+";

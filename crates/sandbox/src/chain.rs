@@ -1,0 +1,85 @@
+//! A Bitcoin regtest chain, of which only the headers are kept.
+
+use bitcoin::block::{Header, Version};
+use bitcoin::consensus::serialize;
+use bitcoin::hashes::Hash as _;
+use bitcoin::{
+    Amount, Network, OutPoint, ScriptBuf, Transaction, TxIn, TxMerkleNode, TxOut, Txid, absolute, transaction,
+};
+
+use crate::clock::{MINUTE, SECOND, Time};
+use crate::dice::Dice;
+use crate::digest::{Digest, sha256};
+use crate::ots::Proof;
+
+pub(crate) struct Chain {
+    headers: Vec<Header>,
+    dice: Dice,
+}
+
+/// Where a digest was committed, and the OpenTimestamps proof of it.
+pub(crate) struct Anchor {
+    pub(crate) tx_id: String,
+    pub(crate) height: usize,
+    pub(crate) time: Time,
+    pub(crate) proof: Vec<u8>,
+}
+
+impl Chain {
+    pub(crate) fn new(seed: u64) -> Self {
+        let genesis = bitcoin::constants::genesis_block(Network::Regtest).header;
+        Self { headers: vec![genesis], dice: Dice::new(seed, "chain") }
+    }
+
+    /// Commits the digest in a block mined at `time` or as soon as possible after, and confirms it.
+    pub(crate) fn anchor(&mut self, digest: &Digest, time: Time, confirmations: usize) -> Anchor {
+        let nonce = self.dice.bytes::<16>();
+        let commitment = sha256([&digest[..], &nonce].concat());
+        let spent = OutPoint::new(Txid::from_byte_array(self.dice.bytes()), 0);
+        let transaction = Transaction {
+            version: transaction::Version::TWO,
+            lock_time: absolute::LockTime::ZERO,
+            input: vec![TxIn { previous_output: spent, ..TxIn::default() }],
+            output: vec![TxOut { value: Amount::ZERO, script_pubkey: ScriptBuf::new_op_return(commitment) }],
+        };
+        // The transaction ends with the commitment and four bytes of lock time.
+        let raw = serialize(&transaction);
+        let (before, lock_time) = (&raw[..raw.len() - 36], &raw[raw.len() - 4..]);
+        let mut proof = Proof::new(digest);
+        proof.append(&nonce).sha256().prepend(before).append(lock_time).sha256().sha256();
+        // It is the second of four transactions in its block.
+        proof.prepend(&self.dice.bytes::<32>()).sha256().sha256();
+        proof.append(&self.dice.bytes::<32>()).sha256().sha256();
+
+        let height = self.headers.len();
+        let time = self.mine(proof.value().try_into().expect("the last operation was SHA-256"), time);
+        for _ in 1..confirmations {
+            let root = self.dice.bytes();
+            self.mine(root, time);
+        }
+        Anchor { tx_id: transaction.compute_txid().to_string(), height, time, proof: proof.in_block(height) }
+    }
+
+    /// Every header from genesis, back to back.
+    pub(crate) fn headers(&self) -> Vec<u8> {
+        self.headers.iter().flat_map(serialize).collect()
+    }
+
+    fn mine(&mut self, root: Digest, earliest: Time) -> Time {
+        let tip = self.headers[self.headers.len() - 1];
+        let time = earliest.max(Time::from(tip.time) * SECOND + 5 * MINUTE) + self.dice.number(0..=600) * SECOND;
+        let mut header = Header {
+            version: Version::NO_SOFT_FORK_SIGNALLING,
+            prev_blockhash: tip.block_hash(),
+            merkle_root: TxMerkleNode::from_byte_array(root),
+            time: (time / SECOND) as u32,
+            bits: tip.bits,
+            nonce: 0,
+        };
+        while header.validate_pow(header.target()).is_err() {
+            header.nonce += 1;
+        }
+        self.headers.push(header);
+        time
+    }
+}

@@ -1,0 +1,108 @@
+//! Links and signs events into evidence items.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use serde_json::json;
+
+use super::events::{Event, Module};
+use super::{INSTITUTION, Node};
+use crate::clock::{Time, millis};
+use crate::digest::Digest;
+use crate::error::Result;
+use crate::folder::Folder;
+use crate::jws::Signer;
+use crate::options::{Algorithm, ItemLink, KeyNaming, Options};
+use crate::pki::{Authority, KEY_LIFE, Purpose, ROOT_LIFE};
+
+/// What the next item of each module links to.
+pub(super) type Links = [Digest; 3];
+
+pub(super) struct Item {
+    pub(super) id: String,
+    pub(super) module: Module,
+    pub(super) kind: &'static str,
+    pub(super) time: Time,
+    pub(super) previous: Digest,
+    pub(super) data_digest: Digest,
+    /// The signed item in canonical form.
+    pub(super) text: String,
+    /// Whether its bundle lists it.
+    pub(super) listed: bool,
+}
+
+pub(super) struct Keys {
+    pub(super) root: Authority,
+    pub(super) general: Signer,
+    reserves: Signer,
+}
+
+impl Keys {
+    /// Makes the bank's keys, and puts what vouches for them in the examiner's trust folder.
+    pub(super) fn publish(options: &Options, out: &Folder) -> Result<Self> {
+        let root = Authority::new("Practice Bank Root", ROOT_LIFE)?;
+        let signer = |algorithm: Algorithm, name: &str| match options.key_naming {
+            KeyNaming::Kid => Signer::new(algorithm, options.detached),
+            KeyNaming::X5c => certified(&root, Signer::new(algorithm, options.detached)?, name, KEY_LIFE),
+        };
+        let general = signer(options.algorithm, "Practice Bank Records")?;
+        let reserves = signer(Algorithm::Es384, "Practice Bank Reserves")?;
+        if options.key_naming == KeyNaming::Kid {
+            let set = json!({"keys": [general.jwk(), reserves.jwk()]});
+            out.write(&format!("trust/signers/{INSTITUTION}/keys.jwks"), format!("{set:#}\n"))?;
+        }
+        out.write(&format!("trust/signers/{INSTITUTION}/root.pem"), root.pem())?;
+        Ok(Self { root, general, reserves })
+    }
+}
+
+pub(super) fn certified(root: &Authority, mut signer: Signer, name: &str, life: Range<Time>) -> Result<Signer> {
+    signer.present(&root.certify(signer.key(), name, Purpose::Records, life)?);
+    Ok(signer)
+}
+
+impl Node<'_> {
+    /// The items in bundle order. A link may cover the previous signature, so only the modules run in parallel.
+    pub(super) fn sign(&mut self, events: &[Event]) -> Result<Vec<Item>> {
+        let mut links = self.links;
+        let chains = links.par_iter_mut().zip(Module::ALL).map(|(link, module)| {
+            events.iter().filter(|event| event.module == module).map(|event| self.sign_one(event, link)).collect()
+        });
+        let mut items: Vec<Item> = chains.collect::<Result<Vec<Vec<Item>>>>()?.into_iter().flatten().collect();
+        items.sort_by(|a, b| (a.time, &a.id).cmp(&(b.time, &b.id)));
+        self.links = links;
+        Ok(items)
+    }
+
+    /// Signs the event onto `link`, and moves `link` on.
+    pub(super) fn sign_one(&self, event: &Event, link: &mut Digest) -> Result<Item> {
+        let hash = self.options.hash;
+        let data_digest = hash.of(serde_jcs::to_vec(&event.fields)?);
+        let unsigned = serde_jcs::to_string(&json!({
+            "evidence_id": event.id,
+            "schema_version": "rbip-01",
+            "module": event.module.name(),
+            "event_type": event.kind,
+            "institution_id": INSTITUTION,
+            "timestamp": millis(event.time),
+            "prev_digest": hash.text(link),
+            "data_digest": hash.text(&data_digest),
+            "data_fields": event.fields,
+            "metadata": {"jurisdiction": "US", "rbip_node_id": "practice-node-1", "tags": ["practice-data"]},
+            "signature": "",
+        }))?;
+        let own_key = if event.module == Module::Prl { &self.keys.reserves } else { &self.keys.general };
+        let signature = event.signer.as_deref().unwrap_or(own_key).sign(&unsigned)?;
+        // A JWS needs no escaping, so putting it in its place keeps the text canonical.
+        let (before, after) = unsigned.rsplit_once(r#""signature":"""#).expect("the member was written above");
+        let text = format!(r#"{before}"signature":"{signature}"{after}"#);
+        let next = match self.options.rbip_link {
+            ItemLink::Item => hash.of(&text),
+            ItemLink::Data => data_digest,
+            ItemLink::UnsignedItem => hash.of(&unsigned),
+        };
+        let previous = std::mem::replace(link, next);
+        let Event { module, kind, time, .. } = *event;
+        Ok(Item { id: event.id.clone(), module, kind, time, previous, data_digest, text, listed: true })
+    }
+}
