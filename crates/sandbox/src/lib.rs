@@ -19,6 +19,7 @@ mod pki;
 mod rbip;
 mod server;
 mod tampering;
+mod token;
 mod tsa;
 
 use std::path::{Path, PathBuf};
@@ -31,6 +32,7 @@ use crate::folder::Folder;
 pub use crate::options::Options;
 pub use crate::server::Server;
 pub use crate::tampering::{Planted, Tampering};
+pub use crate::token::{PracticeKey, PracticeToken, PracticeTokenError};
 
 /// A folder of practice data.
 #[derive(Clone, Debug)]

@@ -4,7 +4,7 @@ use std::io::{self, Write as _};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use assayer_sandbox::{Demo, Options, SandboxError, Server, Tampering};
+use assayer_sandbox::{Demo, Options, PracticeToken, SandboxError, Server, Tampering};
 use clap::Parser;
 
 /// A practice institution for Assayer. Everything that it makes is practice data.
@@ -35,6 +35,12 @@ enum Command {
         #[arg(long, value_name = "N")]
         port: Option<u16>,
     },
+    /// Make a SoftHSM2 token with a practice key and certificate, for signing Proof-Points
+    Token {
+        /// The folder to keep it in; a practice token that is already there is kept
+        #[arg(long, value_name = "DIR")]
+        out: PathBuf,
+    },
 }
 
 fn main() -> ExitCode {
@@ -47,7 +53,7 @@ fn main() -> ExitCode {
     }
 }
 
-fn run(command: Command) -> Result<(), SandboxError> {
+fn run(command: Command) -> Result<(), Box<dyn std::error::Error>> {
     match command {
         Command::Demo { out } => describe(&assayer_sandbox::write_demo(&out)?),
         Command::Generate { out, options } => describe(&assayer_sandbox::generate(&out, &options)?),
@@ -57,6 +63,15 @@ fn run(command: Command) -> Result<(), SandboxError> {
             }
         }
         Command::Serve { dir, port } => serve(&dir, port.unwrap_or(0))?,
+        Command::Token { out } => {
+            let conf = PracticeToken::configure(&out)?;
+            // SAFETY: no other thread has been started, so none can be reading the environment.
+            #[allow(unsafe_code)]
+            unsafe {
+                std::env::set_var(PracticeToken::VARIABLE, conf);
+            }
+            say(&PracticeToken::create(&out)?.to_string());
+        }
     }
     Ok(())
 }
