@@ -56,7 +56,7 @@ impl<const N: usize> Table<N> {
     }
 
     /// One row, padded, with a rule under it.
-    pub(crate) fn ruled(&self, flow: &Flow<'_>, cells: &[Text; N]) -> Vec<Strip> {
+    fn ruled(&self, flow: &Flow<'_>, cells: &[Text; N]) -> Vec<Strip> {
         let mut strips = vec![Strip::blank(2.5)];
         strips.extend(self.row(flow, cells));
         if let Some(last) = strips.last_mut() {

@@ -106,9 +106,9 @@ fn entry(flow: &Flow<'_>, report: &Report, number: &str, finding: &Finding) -> V
     strips.extend(table.titles(flow));
     for change in finding.changes.iter().take(MAX_CHANGES) {
         let cells = [Style::MONO.text(&change.field), value(&change.signed, Style::MONO), value(&change.now, now)];
-        strips.extend(table.ruled(flow, &cells));
+        strips.push(Strip::blank(2.5));
+        strips.extend(table.row(flow, &cells));
     }
-    strips.push(Strip::blank(4.0));
     strips.extend(cut_note(flow, MAX_CHANGES, finding.changes.len(), "changed fields"));
     strips
 }
