@@ -2,7 +2,6 @@
 
 use aws_lc_rs::signature::{ECDSA_P256_SHA256_FIXED, UnparsedPublicKey};
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine as _};
-use rcgen::KeyPair;
 use serde_json::{Value, json};
 
 use crate::clock::{DAY, SECOND, Time, now};
@@ -10,7 +9,7 @@ use crate::error::Result;
 use crate::folder::Folder;
 use crate::jws::Signer;
 use crate::options::{Algorithm, Tree};
-use crate::pki::{Authority, Purpose};
+use crate::pki::{Authority, Purpose, new_key};
 
 const AUDIENCE: &str = "practice-auditor-api";
 
@@ -22,7 +21,7 @@ pub(crate) fn write(out: &Folder, tree: Tree, bundles: &[Value]) -> Result<()> {
     let parties =
         [("client", "Practice Examiner", Purpose::Client), ("server", "Practice Auditor API", Purpose::LoopbackServer)];
     for (file, name, purpose) in parties {
-        let key = KeyPair::generate()?;
+        let key = new_key()?;
         out.write(&format!("access/{file}.pem"), root.certify(&key, name, purpose, life.clone())?.pem())?;
         out.write_secret(&format!("access/{file}.key"), key.serialize_pem())?;
     }

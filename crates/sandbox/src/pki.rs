@@ -36,7 +36,7 @@ impl Authority {
         let mut params = named(name, life);
         params.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
         params.key_usages = vec![KeyUsagePurpose::KeyCertSign, KeyUsagePurpose::CrlSign];
-        Ok(Self(CertifiedIssuer::self_signed(params, KeyPair::generate()?)?))
+        Ok(Self(CertifiedIssuer::self_signed(params, new_key()?)?))
     }
 
     pub(crate) fn pem(&self) -> String {
@@ -92,6 +92,11 @@ impl Authority {
         };
         Ok(list.signed_by(&self.0)?.pem()?)
     }
+}
+
+/// A P-256 key.
+pub(crate) fn new_key() -> Result<KeyPair> {
+    Ok(KeyPair::generate_for(&rcgen::PKCS_ECDSA_P256_SHA256)?)
 }
 
 fn named(name: &str, life: Range<Time>) -> CertificateParams {

@@ -18,7 +18,7 @@ use x509_tsp::{MessageImprint, TspVersion, TstInfo};
 use crate::clock::Time;
 use crate::digest::{Digest, sha256};
 use crate::error::Result;
-use crate::pki::{Authority, KEY_LIFE, Purpose, ROOT_LIFE};
+use crate::pki::{Authority, KEY_LIFE, Purpose, ROOT_LIFE, new_key};
 
 pub(crate) struct Tsa {
     root: Authority,
@@ -30,7 +30,7 @@ pub(crate) struct Tsa {
 impl Tsa {
     pub(crate) fn new(name: &str) -> Result<Self> {
         let root = Authority::new(&format!("{name} Root"), ROOT_LIFE)?;
-        let key = KeyPair::generate()?;
+        let key = new_key()?;
         let certificate_der = root.certify(&key, name, Purpose::TimeStamps, KEY_LIFE)?.der().to_vec();
         Ok(Self { root, key, certificate: Certificate::from_der(&certificate_der)?, certificate_der })
     }
