@@ -1,0 +1,34 @@
+//! Base64 and PEM.
+
+use base64::Engine;
+use base64::alphabet;
+use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig, general_purpose::URL_SAFE_NO_PAD};
+
+/// Decodes base64 of either alphabet, padded or not, with any line breaks.
+pub fn base64(text: &str) -> Option<Vec<u8>> {
+    const ANY_PADDING: GeneralPurposeConfig =
+        GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent);
+    const STANDARD: GeneralPurpose = GeneralPurpose::new(&alphabet::STANDARD, ANY_PADDING);
+    const URL_SAFE: GeneralPurpose = GeneralPurpose::new(&alphabet::URL_SAFE, ANY_PADDING);
+    STANDARD.decode(text).ok().or_else(|| {
+        let joined: String = text.split_ascii_whitespace().collect();
+        STANDARD.decode(&joined).or_else(|_| URL_SAFE.decode(&joined)).ok()
+    })
+}
+
+/// Decodes base64url as JOSE writes it: no padding, no spare bits, nothing else.
+pub(crate) fn base64url(text: &str) -> Option<Vec<u8>> {
+    URL_SAFE_NO_PAD.decode(text).ok()
+}
+
+pub(crate) fn to_base64url(bytes: &[u8], out: &mut String) {
+    URL_SAFE_NO_PAD.encode_string(bytes, out);
+}
+
+/// Each PEM block's label and content, whatever text stands around them. A damaged block has no content.
+pub fn pem_blocks(text: &str) -> impl Iterator<Item = (&str, Option<Vec<u8>>)> {
+    text.split("-----BEGIN ").skip(1).filter_map(|block| {
+        let (label, rest) = block.split_once("-----")?;
+        Some((label, rest.split_once("-----END ").and_then(|(body, _)| base64(body))))
+    })
+}
