@@ -80,7 +80,10 @@ pub(super) fn decide(dice: &mut Dice, index: usize, done: Time, config: Config, 
                 "evaluated_at": millis(decided - 12),
             })
         });
-    let candidate = |rank: usize, confidence: i64| json!({"class": CLASSES[(class + rank) % CLASSES.len()], "confidence": fraction(confidence)});
+    let candidate = |rank: usize, confidence: i64| {
+        let name = CLASSES[(class + rank) % CLASSES.len()];
+        json!({"class": name, "confidence": fraction(confidence)})
+    };
     let officer = format!("PRACTICE-OFFICER-{:02}", dice.number(2..=6));
     let mut trace = json!({
         "trace_id": dice.uuid(),

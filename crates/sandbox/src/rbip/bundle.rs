@@ -50,7 +50,10 @@ impl Node<'_> {
         let listed = || items.iter().filter(|item| item.listed);
         let digests: Vec<Digest> = listed().map(|item| item.data_digest).collect();
         let root = Levels::new(self.options.rbip_tree, hash, &digests).root();
-        let leaf = |(index, item): (usize, &Item)| json!({"index": index, "evidence_id": item.id, "digest": hash.text(&item.data_digest)});
+        let leaf = |(index, item): (usize, &Item)| {
+            let digest = hash.text(&item.data_digest);
+            json!({"index": index, "evidence_id": item.id, "digest": digest})
+        };
         let mut bundle = json!({
             "bundle_id": day.bundle_id,
             "schema_version": "rbip-01",

@@ -56,7 +56,7 @@ impl Compliance {
             "identity_doc_type": if entity { "entity_registration" } else { document },
             "doc_hash": self.dice.reference(),
             "liveness_check_result": if entity { "not_required" } else { "pass" },
-            "submission_channel": self.dice.pick(&["branch", "digital_onboarding", "digital_onboarding", "api_partner"]),
+            "submission_channel": self.dice.pick(&["branch", "digital_onboarding", "api_partner"]),
         });
         ("IdentitySubmission", fields)
     }

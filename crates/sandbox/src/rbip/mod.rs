@@ -44,10 +44,14 @@ pub(crate) fn produce(options: &Options, out: &Folder, chain: &mut Chain) -> Res
     };
     let faults = options.spread("rbip", options.days());
     let fault_on = |day: usize| faults.iter().find(|(place, _)| *place == day).map(|(_, fault)| *fault);
+    let mut events = bank.day(0);
     for number in 0..options.days() {
         let day = Day { number, bundle_id: node.dice.uuid(), fault: fault_on(number) };
         let after_gap = number > 0 && fault_on(number - 1) == Some(Tampering::DayRemoved);
-        node.run(&day, bank.day(number), after_gap)?;
+        let tomorrow = || if number + 1 < options.days() { bank.day(number + 1) } else { Vec::new() };
+        let (sealed, next) = rayon::join(|| node.run(&day, events, after_gap), tomorrow);
+        sealed?;
+        events = next;
     }
     node.lines.map(Stream::finish).transpose()?;
     Ok(node.produced)
