@@ -1,0 +1,104 @@
+import type { VNode } from "preact";
+import { backend } from "../backend";
+import type { SourceView } from "../backend/types";
+import { useAnswer } from "../backend/useAnswer";
+import { Icon, type IconName } from "../parts/Icon";
+import { Await } from "../parts/States";
+import { STATES, Status } from "../parts/Status";
+import { Text } from "../parts/Text";
+import { useWorkspace } from "../shell/context";
+import { count, instant, number } from "../text/format";
+import { Lanes } from "./Lanes";
+
+export function OverviewScreen(): VNode {
+  const { overview, go } = useWorkspace();
+  const { tone } = STATES[overview.verdict];
+  return (
+    <>
+      <section class={`verdict card ${tone}`} aria-label="Verdict">
+        <Icon name={tone} />
+        <div class="grow">
+          <h2>
+            <Text value={overview.summary} />
+          </h2>
+          <div class="row wrap">
+            {(["failure", "gap", "warning"] as const)
+              .filter((severity) => overview.findings[severity] > 0)
+              .map((severity) => (
+                <button key={severity} type="button" class="chip" onClick={() => go({ screen: "findings", severity })}>
+                  <Status of={severity} label={count(overview.findings[severity], severity)} />
+                </button>
+              ))}
+            <span class="muted">As of {instant(overview.audit_time)}</span>
+          </div>
+        </div>
+      </section>
+      {overview.sources.map((source, index) => (
+        <SourceCard key={index} source={source} index={index} />
+      ))}
+      <section class="card claims">
+        <Claims
+          title="To get next"
+          icon="next"
+          sentences={overview.next}
+          none="Nothing: no check is waiting for more."
+        />
+      </section>
+    </>
+  );
+}
+
+function SourceCard({ source, index }: { source: SourceView; index: number }): VNode {
+  const { go } = useWorkspace();
+  const timeline = useAnswer(backend.timeline, index);
+  return (
+    <section class="card source">
+      <header class="row wrap">
+        <h2>
+          <Text value={source.id} />
+        </h2>
+        <span class="muted">{source.protocol}</span>
+        <Status of={source.verdict} pill />
+        <span class="grow" />
+        <span class="row">
+          <span class="muted">Records</span>
+          {(["verified", "incomplete", "failed"] as const)
+            .filter((verdict) => source.totals[verdict] > 0)
+            .map((verdict) => (
+              <button
+                key={verdict}
+                type="button"
+                class="link"
+                onClick={() => go({ screen: "records", filter: { source: index, verdict } })}
+              >
+                <Status of={verdict} label={`${number(source.totals[verdict])} ${verdict}`} />
+              </button>
+            ))}
+          {source.totals.records === 0 && "none"}
+        </span>
+      </header>
+      <Await answer={timeline}>{(value) => value && <Lanes timeline={value} source={index} />}</Await>
+      <div class="claims">
+        <Claims title="Proved" icon="good" sentences={source.proved} none="Nothing was proved." />
+        <Claims title="Not proved" icon="idle" sentences={source.not_proved} none="No limits were noted." />
+      </div>
+    </section>
+  );
+}
+
+function Claims(props: { title: string; icon: IconName; sentences: string[]; none: string }): VNode {
+  return (
+    <div>
+      <h3>{props.title}</h3>
+      {props.sentences.length === 0 && <p class="muted">{props.none}</p>}
+      <ul>
+        {props.sentences.map((sentence, i) => (
+          <li key={i} class={props.icon}>
+            <Icon name={props.icon} />
+            <Text value={sentence} />
+          </li>
+        ))}
+      </ul>
+    </div>
+  );
+}
