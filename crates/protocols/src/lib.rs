@@ -1,7 +1,42 @@
 //! The protocols' checks: records and trust in, findings out. No I/O and no clock.
+//!
+//! Verification has two stages. A [`Reader`] checks each record alone, on any thread, and keeps only its digests and
+//! links. A [`Collation`] takes those in file order, runs the checks that span records, and gives the [`Outcome`].
 
 mod catalogue;
+mod collation;
+mod difference;
+mod dossier;
+mod fields;
+mod files;
+mod heads;
+mod ids;
+mod log;
+mod omp;
+mod outcome;
+mod rbip;
+mod reader;
+mod readings;
 mod report;
+mod sheet;
+mod signature;
+mod timestamp;
+mod trust;
+mod witness;
+mod wording;
 
 pub use catalogue::{Code, Severity};
+pub use collation::{Collation, NoEvidenceError};
+pub use files::{FileFacts, Files, LineEnds, Place};
+pub use outcome::{Outcome, RecordKey, RecordRow, Step, StepStatus};
+pub use reader::{Reader, Readout, WRAPPERS};
 pub use report::{BundleSummary, Change, Check, EvidenceFile, Finding, Protocol, Report, Source, Totals, Verdict};
+pub use trust::{Archive, Policy, PolicyError, SignerKey, Trust, TrustBuilder};
+pub use wording::{counted, grouped};
+
+/// What every check is a function of, beside the evidence.
+#[derive(Clone, Copy)]
+struct Audit<'t> {
+    trust: &'t Trust,
+    time: assayer_proofs::Time,
+}

@@ -1,0 +1,164 @@
+//! OMP: hash-chained, time-stamped traces of how an AI system routed each decision.
+
+mod chain;
+mod change;
+mod routing;
+mod ties;
+mod trace;
+
+use std::collections::{BTreeMap, HashMap};
+
+use assayer_proofs::json::Value;
+
+use crate::dossier::Dossier;
+use crate::readings::Point;
+use crate::sheet::Note;
+use crate::timestamp::UNCHECKED_AUTHORITY;
+use crate::witness::Witnesses;
+use crate::{Audit, Check, Code, Place, Protocol};
+use change::{ChangeRecord, Configuration};
+use trace::{ReadTrace, Seal};
+
+#[derive(Clone, Copy)]
+pub(crate) enum Kind {
+    Trace,
+    Change,
+}
+
+pub(crate) enum Object {
+    Trace(Box<ReadTrace>),
+    Change(Box<ChangeRecord>),
+}
+
+/// Several marks count, so that a trace with one of them cut out is still a trace, and fails as one.
+pub(crate) fn recognise(value: Value<'_>) -> Option<Kind> {
+    let marks = |names: &[&str]| names.iter().filter(|name| value.text(name).is_some()).count();
+    if marks(&["trace_id", "trace_content_hash", "trace_chain_hash", "routing_path", "tst_raw"]) >= 2 {
+        return Some(Kind::Trace);
+    }
+    (marks(&["tcr_id", "tcr_hash"]) >= 1).then_some(Kind::Change)
+}
+
+pub(crate) fn read(kind: Kind, value: Value<'_>, place: Place, audit: Audit<'_>) -> Object {
+    match kind {
+        Kind::Trace => Object::Trace(Box::new(trace::read(value, place, audit))),
+        Kind::Change => Object::Change(Box::new(ChangeRecord::read(value, place))),
+    }
+}
+
+pub(crate) fn points() -> Vec<(&'static str, Vec<&'static str>)> {
+    vec![CONTENT.names(), chain::LINK.names()]
+}
+
+/// The OMP evidence read so far, by deployment.
+#[derive(Default)]
+pub(crate) struct Evidence(BTreeMap<String, Deployment>);
+
+impl Evidence {
+    pub(crate) fn add(&mut self, object: Object) {
+        match object {
+            Object::Trace(trace) => self.deployment(&trace.record.source).add(*trace),
+            Object::Change(change) => self.deployment(&change.deployment).changes.push(*change),
+        }
+    }
+
+    pub(crate) fn finish(self, audit: Audit<'_>, witnesses: &Witnesses) -> Vec<Dossier> {
+        self.0.into_values().map(|deployment| deployment.finish(audit, witnesses)).collect()
+    }
+
+    fn deployment(&mut self, id: &str) -> &mut Deployment {
+        self.0.entry(id.to_owned()).or_insert_with(|| Deployment {
+            dossier: Dossier::new(Protocol::Omp, id, REQUIRED),
+            seals: Vec::new(),
+            shown: Vec::new(),
+            configurations: HashMap::new(),
+            changes: Vec::new(),
+            authority_unchecked: false,
+        })
+    }
+}
+
+struct Deployment {
+    dossier: Dossier,
+    /// By row.
+    seals: Vec<Seal>,
+    /// By row: the number of the configuration that the trace shows.
+    shown: Vec<Option<u32>>,
+    configurations: HashMap<Configuration, u32>,
+    changes: Vec<ChangeRecord>,
+    authority_unchecked: bool,
+}
+
+impl Deployment {
+    fn add(&mut self, trace: ReadTrace) {
+        if self.dossier.admit(trace.record).is_none() {
+            return;
+        }
+        let next = self.configurations.len() as u32;
+        self.shown.push(trace.configuration.map(|shown| *self.configurations.entry(shown).or_insert(next)));
+        self.seals.push(trace.seal);
+        self.authority_unchecked |= trace.witness.as_ref().is_some_and(|witness| !witness.revocation_checked);
+        self.dossier.proven_times.push(trace.witness.map(|witness| witness.time));
+    }
+
+    fn finish(mut self, audit: Audit<'_>, witnesses: &Witnesses) -> Dossier {
+        self.check_content(audit);
+        let order = chain::check(&mut self.dossier, &self.seals, audit, witnesses);
+        let mut numbered: Vec<_> = self.configurations.iter().collect();
+        numbered.sort_unstable_by_key(|(_, number)| **number);
+        let shown = order.iter().filter_map(|&row| Some((row, numbered[self.shown[row]? as usize].0)));
+        change::check(&mut self.dossier, shown, self.changes, witnesses);
+
+        let mut dossier = self.dossier;
+        dossier.claim(&[Check::Digest, Check::Token], "is unchanged since a trusted authority stamped it in time");
+        dossier.claim(&[Check::Digest, Check::Chain], "is in its place in the chain");
+        let routed = [Check::Digest, Check::Score, Check::Routing, Check::Accountability, Check::ChangeControl];
+        dossier.claim(&routed, "took the path that its recorded inputs require, under rules not changed unannounced");
+        dossier.not_proved.extend(LIMITS.map(str::to_owned));
+        dossier.not_proved.extend(self.authority_unchecked.then(|| UNCHECKED_AUTHORITY.to_owned()));
+        dossier
+    }
+
+    fn check_content(&mut self, audit: Audit<'_>) {
+        let comparisons = self.seals.iter().filter(|seal| seal.content.is_some()).count();
+        let holding =
+            |reading: usize| self.seals.iter().filter(|seal| seal.content == Some(seal.computed[reading])).count();
+        let chosen = CONTENT.choose(&audit.trust.policy, &mut self.dossier, comparisons, holding);
+        for (row, seal) in self.seals.iter_mut().enumerate() {
+            let (Some(reading), Some(stated)) = (chosen, seal.content) else { continue };
+            let computed = seal.computed[reading];
+            seal.computed = [computed; 2];
+            self.dossier.check(row, |sheet| {
+                sheet.require(Check::Digest, stated == computed, || {
+                    Note::new(Code::DigestMismatch, "The trace does not hash to its trace_content_hash.")
+                        .comparing(hex::encode(stated), hex::encode(computed))
+                })
+            });
+        }
+    }
+}
+
+/// The readings are places in [`Seal::computed`].
+const CONTENT: Point<usize> = Point {
+    name: "omp.content",
+    subject: "the traces' content hashes",
+    check: Check::Digest,
+    readings: &[("with-alg", 0), ("without-alg", 1)],
+};
+
+const REQUIRED: &[Check] = &[
+    Check::Form,
+    Check::Digest,
+    Check::Chain,
+    Check::Token,
+    Check::Time,
+    Check::Score,
+    Check::Routing,
+    Check::Accountability,
+    Check::ChangeControl,
+];
+
+const LIMITS: [&str; 2] = [
+    "That the recorded scores and Watchtower results are what the system really saw, or that every decision was traced.",
+    "Who wrote the traces: OMP stamps them, but nobody signs them.",
+];

@@ -1,0 +1,135 @@
+//! RBIP: a bank's signed, hash-chained records, sealed in bundles that are archived under a DOI and anchored.
+
+mod anchor;
+mod archive;
+mod bundle;
+mod chain;
+mod graph;
+mod inclusion;
+mod institution;
+mod item;
+mod membership;
+mod rules;
+mod sequence;
+mod succession;
+mod tlpa;
+
+use std::collections::{BTreeMap, HashMap};
+
+use assayer_proofs::digest::Hash;
+use assayer_proofs::json::Value;
+
+use crate::dossier::Dossier;
+use crate::log::Log;
+use crate::witness::Witnesses;
+use crate::{Audit, Place};
+use bundle::ReadBundle;
+use inclusion::Inclusion;
+use institution::Institution;
+use item::ReadItem;
+use tlpa::Tlpa;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Item,
+    Bundle,
+    Tlpa,
+    Inclusion,
+}
+
+pub(crate) enum Object {
+    Item(Box<ReadItem>),
+    Bundle(Box<ReadBundle>),
+    Tlpa(Box<Tlpa>),
+    Inclusion(Box<Inclusion>),
+}
+
+/// Several marks count, so that a record with one of them cut out is still recognised, and fails as what it is.
+pub(crate) fn recognise(value: Value<'_>) -> Option<Kind> {
+    let marks = |names: &[&str]| value.members().filter(|(name, _)| names.contains(name)).count();
+    if marks(&["evidence_id", "data_fields", "data_digest", "prev_digest"]) >= 3 {
+        Some(Kind::Item)
+    } else if marks(&["evidence_id", "leaf_digest", "proof_path"]) >= 2 {
+        Some(Kind::Inclusion)
+    } else if marks(&["merkle_tree", "prev_bundle_digest", "bundle_signature"]) >= 2 {
+        Some(Kind::Bundle)
+    } else {
+        (marks(&["tlpa_version", "tlpa_digest", "tlpa_signature"]) >= 2).then_some(Kind::Tlpa)
+    }
+}
+
+/// The records that a reply of the Auditor API carries inside this one.
+pub(crate) fn carried(kind: Kind, value: Value<'_>) -> Vec<Value<'_>> {
+    let names: &[&str] = match kind {
+        Kind::Bundle => &["items", "tlpa"],
+        Kind::Inclusion => &["tlpa"],
+        Kind::Item | Kind::Tlpa => &[],
+    };
+    names.iter().filter_map(|name| value.present(name)).collect()
+}
+
+pub(crate) fn read(kind: Kind, value: Value<'_>, place: Place, audit: Audit<'_>) -> Object {
+    match kind {
+        Kind::Item => Object::Item(Box::new(item::read(value, place, audit))),
+        Kind::Bundle => Object::Bundle(Box::new(bundle::read(value, place, audit))),
+        Kind::Tlpa => Object::Tlpa(Box::new(Tlpa::read(value, place))),
+        Kind::Inclusion => Object::Inclusion(Box::new(Inclusion::read(value, place))),
+    }
+}
+
+pub(crate) fn points() -> Vec<(&'static str, Vec<&'static str>)> {
+    use succession::{ANCHOR, BUNDLE_LINK, FIRST_DIGEST};
+    vec![chain::LINK.names(), membership::TREE.names(), FIRST_DIGEST.names(), BUNDLE_LINK.names(), ANCHOR.names()]
+}
+
+/// The RBIP evidence read so far.
+#[derive(Default)]
+pub(crate) struct Evidence {
+    institutions: BTreeMap<String, Institution>,
+    /// These two name no institution, and find theirs once everything is read.
+    tlpas: Vec<Tlpa>,
+    inclusions: Vec<Inclusion>,
+}
+
+impl Evidence {
+    pub(crate) fn add(&mut self, object: Object) {
+        match object {
+            Object::Item(item) => self.institution(&item.record.source).add_item(*item),
+            Object::Bundle(bundle) => self.institution(&bundle.institution).add_bundle(*bundle),
+            Object::Tlpa(tlpa) => self.tlpas.push(*tlpa),
+            Object::Inclusion(inclusion) => self.inclusions.push(*inclusion),
+        }
+    }
+
+    pub(crate) fn finish(self, audit: Audit<'_>, witnesses: &Witnesses, general: &mut Log) -> Vec<Dossier> {
+        let mut institutions: Vec<Institution> = self.institutions.into_values().collect();
+        for inclusion in self.inclusions {
+            inclusion.assign(&mut institutions, audit, general);
+        }
+        let mut owners: HashMap<String, Vec<usize>> = HashMap::new();
+        for (index, institution) in institutions.iter().enumerate() {
+            institution.bundle_ids().for_each(|id| owners.entry(id.to_owned()).or_default().push(index));
+        }
+        for tlpa in self.tlpas {
+            let owners = owners.get(&tlpa.bundle_id).map_or(&[][..], Vec::as_slice);
+            let owner =
+                owners.iter().find(|&&owner| institutions[owner].has_bundle_attested_by(&tlpa)).or(owners.first());
+            match (owner, institutions.as_mut_slice()) {
+                (Some(&owner), all) => all[owner].add_tlpa(tlpa),
+                (None, [only]) => tlpa.report_orphan(&mut only.dossier.log),
+                (None, _) => tlpa.report_orphan(general),
+            }
+        }
+        institutions.into_iter().map(|institution| institution.finish(audit, witnesses)).collect()
+    }
+
+    fn institution(&mut self, id: &str) -> &mut Institution {
+        if !self.institutions.contains_key(id) {
+            self.institutions.insert(id.to_owned(), Institution::new(id));
+        }
+        self.institutions.get_mut(id).expect("it was just inserted")
+    }
+}
+
+/// What the first item of a module, and the first bundle, link from.
+const GENESIS: Hash = [0; 32];
