@@ -1,0 +1,60 @@
+//! Tells what a file is from its first bytes. Its name only settles whether a damaged file is worth a finding.
+
+use std::io::{self, Read};
+
+use assayer_proofs::ots;
+use memchr::memmem;
+
+use crate::text;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Format {
+    Zip,
+    Gzip,
+    Json,
+    /// An OpenTimestamps proof, or an RFC 3161 reply or token.
+    Proof,
+    Other,
+}
+
+/// The first bytes, as many as [`sniff`] wants.
+pub(crate) fn read_head(reader: &mut dyn Read) -> io::Result<Vec<u8>> {
+    let mut head = Vec::with_capacity(4096);
+    reader.take(4096).read_to_end(&mut head)?;
+    Ok(head)
+}
+
+/// The format, and whether the file looks like evidence.
+pub(crate) fn sniff(name: &str, head: &[u8]) -> (Format, bool) {
+    const TST_INFO: &[u8] = b"\x2a\x86\x48\x86\xf7\x0d\x01\x09\x10\x01\x04";
+    let base = name.rsplit('/').next().unwrap_or(name);
+    let extension = base.rsplit_once('.').map(|(_, extension)| extension.to_ascii_lowercase()).unwrap_or_default();
+    // macOS writes these beside the real files, under the same extension.
+    let is_resource_fork = base.starts_with("._");
+    let has_extension = |known: &[&str]| !is_resource_fork && known.contains(&extension.as_str());
+    let is_der = head.first() == Some(&0x30);
+    if head.starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06") {
+        return (Format::Zip, true);
+    }
+    if head.starts_with(b"\x1f\x8b\x08") {
+        return (Format::Gzip, true);
+    }
+    if head.starts_with(ots::MAGIC) || (is_der && memmem::find(&head[..head.len().min(200)], TST_INFO).is_some()) {
+        return (Format::Proof, true);
+    }
+    let text = text::decode(head);
+    let by_name = has_extension(&["json", "jsonl", "ndjson", "cbor", "cose", "ots", "tsr", "tst"]);
+    if matches!(text.trim_ascii_start().first(), Some(b'{' | b'[' | 0x1e)) {
+        let by_content = MARKS.iter().any(|mark| memmem::find(&text, mark.as_bytes()).is_some());
+        (Format::Json, by_name || by_content)
+    } else if has_extension(&["json", "jsonl", "ndjson"]) {
+        (Format::Json, true)
+    } else if has_extension(&["ots", "tsr", "tst"]) || (is_der && head.len() < 200) {
+        // An authority's refusal is a few bytes of DER, with no mark of its own.
+        (Format::Proof, by_name)
+    } else {
+        (Format::Other, by_name)
+    }
+}
+
+const MARKS: [&str; 5] = ["\"evidence_id\"", "\"bundle_id\"", "\"data_digest\"", "\"trace_id\"", "\"tcr_id\""];

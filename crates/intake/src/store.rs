@@ -1,0 +1,159 @@
+//! The files that were read, and the way back to each: for payloads' digests, and for showing a record.
+
+use std::fs::File;
+use std::io::{self, BufReader, Read};
+use std::path::Path;
+use std::sync::{Mutex, PoisonError};
+
+use assayer_proofs::digest::{Algorithm, Hash, Hasher};
+use assayer_protocols::{FileFacts, Files, LineEnds, Place};
+use zip::ZipArchive;
+
+use crate::inputs::Input;
+use crate::monitor::Monitor;
+use crate::scan::{Extent, Scanner};
+use crate::unpack::{self, Allowance, Step};
+use crate::{split, text};
+
+/// Every file of one verification, those within containers too.
+pub struct Store {
+    pub(crate) inputs: Vec<Input>,
+    pub(crate) facts: Vec<FileFacts>,
+    pub(crate) origins: Vec<Origin>,
+    monitor: Monitor,
+    /// Reading a ZIP's directory again for each member would be quadratic.
+    last_zip: Mutex<Option<(usize, ZipArchive<BufReader<File>>)>>,
+}
+
+pub(crate) struct Origin {
+    pub(crate) input: usize,
+    pub(crate) steps: Vec<Step>,
+    /// Its size and SHA-256, if it was read to its end.
+    pub(crate) measured: Option<(u64, Hash)>,
+}
+
+/// A record that can no longer be read from its file.
+#[derive(Debug, thiserror::Error)]
+#[error("cannot read the record from {name} again: {cause}. Put the file back, or verify again")]
+pub struct RereadError {
+    name: String,
+    cause: io::Error,
+}
+
+impl Store {
+    pub(crate) fn new(inputs: Vec<Input>, monitor: Monitor) -> Self {
+        Self { inputs, facts: Vec::new(), origins: Vec::new(), monitor, last_zip: Mutex::default() }
+    }
+
+    /// The files on disk.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.inputs.iter().map(|input| input.path.as_path())
+    }
+
+    /// The JSON text of the record at a place; none for a binary proof.
+    pub fn text_at(&self, place: Place) -> Result<Option<String>, RereadError> {
+        if place.line == 0 {
+            return Ok(None);
+        }
+        let read = self.open(place.file, &mut |reader| {
+            let mut head = Vec::new();
+            reader.take(4).read_to_end(&mut head)?;
+            let mut text = text::decoded(&head, head.as_slice().chain(reader));
+            io::copy(&mut text.by_ref().take(place.offset), &mut io::sink())?;
+            let mut scanner = Scanner::new(text);
+            match scanner.extent(split::MOST) {
+                Extent::Bytes(length) => Ok(Some(String::from_utf8_lossy(&scanner.window()[..length]).into_owned())),
+                _ => Err(scanner.error.unwrap_or_else(|| io::Error::other("the record is not there"))),
+            }
+        });
+        let name = self.facts.get(place.file as usize).map(|facts| facts.name.clone()).unwrap_or_default();
+        read.map_err(|cause| RereadError { name, cause })
+    }
+
+    fn open<T>(&self, file: u32, use_file: &mut dyn FnMut(&mut dyn Read) -> io::Result<T>) -> io::Result<T> {
+        let origin = self.origins.get(file as usize).ok_or_else(|| io::Error::other("there is no such file"))?;
+        let input = &self.inputs[origin.input];
+        if input.obstacle.is_some() {
+            return Err(io::Error::other("it is not a regular file"));
+        }
+        let mut on_disk = File::open(&input.path)?;
+        let now = on_disk.metadata()?;
+        if (now.len(), now.modified().ok()) != (input.size, input.modified) {
+            return Err(io::Error::other("it has changed since it was first read"));
+        }
+        let allowance = Allowance::for_size(input.size);
+        let Some((Step::Member(index), rest)) = origin.steps.split_first() else {
+            return unpack::descend(&mut on_disk, &origin.steps, &allowance, use_file);
+        };
+        let mut last_zip = self.last_zip.lock().unwrap_or_else(PoisonError::into_inner);
+        let archive = match last_zip.take() {
+            Some((last, archive)) if last == origin.input => archive,
+            _ => unpack::open_zip(BufReader::new(on_disk))?,
+        };
+        let (_, archive) = last_zip.insert((origin.input, archive));
+        unpack::descend(&mut allowance.limit(archive.by_index(*index)?), rest, &allowance, use_file)
+    }
+
+    /// A file's size and its digests.
+    fn hash(&self, file: u32, algorithms: &[Algorithm], line_ends: LineEnds) -> io::Result<(u64, Vec<Vec<u8>>)> {
+        self.open(file, &mut |reader| {
+            let mut hashers: Vec<Hasher> = algorithms.iter().map(|algorithm| algorithm.hasher()).collect();
+            let (mut chunk, mut size, mut converter) = (Vec::new(), 0, Converter { line_ends, after_return: false });
+            loop {
+                self.monitor.proceed().map_err(io::Error::other)?;
+                chunk.clear();
+                let count = reader.take(1 << 20).read_to_end(&mut chunk)?;
+                converter.convert(&mut chunk);
+                hashers.iter_mut().for_each(|hasher| hasher.update(&chunk));
+                size += count as u64;
+                if count == 0 {
+                    return Ok((size, hashers.into_iter().map(Hasher::finish).collect()));
+                }
+            }
+        })
+    }
+}
+
+impl Files for Store {
+    fn list(&self) -> &[FileFacts] {
+        &self.facts
+    }
+
+    fn digests(&self, file: u32, algorithms: &[Algorithm], line_ends: LineEnds) -> Result<Vec<Vec<u8>>, String> {
+        match (self.origins.get(file as usize).and_then(|origin| origin.measured), algorithms, line_ends) {
+            (Some((_, hash)), [Algorithm::Sha256], LineEnds::Kept) => Ok(vec![hash.to_vec()]),
+            _ => self.hash(file, algorithms, line_ends).map(|(_, digests)| digests).map_err(|cause| cause.to_string()),
+        }
+    }
+
+    fn measure(&self, file: u32) -> Option<(u64, Hash)> {
+        self.origins.get(file as usize)?.measured.or_else(|| {
+            let (size, mut digests) = self.hash(file, &[Algorithm::Sha256], LineEnds::Kept).ok()?;
+            Some((size, digests.pop()?.try_into().ok()?))
+        })
+    }
+}
+
+/// Converts line ends in a stream that comes in chunks; an empty chunk ends it.
+struct Converter {
+    line_ends: LineEnds,
+    after_return: bool,
+}
+
+impl Converter {
+    fn convert(&mut self, chunk: &mut Vec<u8>) {
+        if self.line_ends == LineEnds::Kept {
+            return;
+        }
+        let mut converted = Vec::with_capacity(chunk.len() + 1);
+        for &byte in chunk.iter() {
+            let held_return = std::mem::replace(&mut self.after_return, byte == b'\r');
+            if if byte == b'\n' { self.line_ends == LineEnds::Windows } else { held_return } {
+                converted.push(b'\r');
+            }
+            converted.extend((byte != b'\r').then_some(byte));
+        }
+        converted.extend((chunk.is_empty() && self.after_return).then_some(b'\r'));
+        *chunk = converted;
+    }
+}

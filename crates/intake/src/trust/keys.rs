@@ -1,0 +1,86 @@
+//! Keys, certificates and revocation lists, in each form that the trust folder takes.
+
+use assayer_proofs::json::{Document, Value};
+use assayer_proofs::key::PublicKey;
+use assayer_proofs::x509::{Certificate, Crl};
+use assayer_proofs::{MalformedError, encoding};
+use assayer_protocols::{SignerKey, TrustBuilder};
+
+use crate::text;
+
+pub(super) fn add_signers(trust: &mut TrustBuilder, name: &str, source: Option<&str>, bytes: &[u8]) {
+    let text = text::decode(bytes);
+    let keys = match str::from_utf8(&text).ok().and_then(|text| Document::parse(text).ok()) {
+        Some(document) => json_keys(document.root()),
+        None => objects(bytes, "a certificate, a public key or a JWK", |label, der| match label {
+            Some("RSA PUBLIC KEY") => PublicKey::from_pkcs1(der).map(SignerKey::from_key),
+            Some("PUBLIC KEY") => PublicKey::from_spki(der).map(SignerKey::from_key),
+            _ => (Certificate::parse(der).map(SignerKey::from_certificate))
+                .or_else(|cause| PublicKey::from_spki(der).map(SignerKey::from_key).map_err(|_| cause)),
+        }),
+    };
+    add_each(trust, name, keys, |trust, key| trust.signer(source, key));
+}
+
+pub(super) fn add_authorities(trust: &mut TrustBuilder, name: &str, bytes: &[u8]) {
+    add_each(trust, name, objects(bytes, "a certificate", |_, der| Certificate::parse(der)), TrustBuilder::authority);
+}
+
+pub(super) fn add_crls(trust: &mut TrustBuilder, name: &str, bytes: &[u8]) {
+    add_each(trust, name, objects(bytes, "a revocation list", |_, der| Crl::parse(der)), |trust, crl| {
+        trust.crl(name, crl)
+    });
+}
+
+fn add_each<T>(
+    trust: &mut TrustBuilder,
+    name: &str,
+    found: Vec<Result<T, String>>,
+    add: impl Fn(&mut TrustBuilder, T),
+) {
+    let several = found.len() > 1;
+    for (index, result) in found.into_iter().enumerate() {
+        match result {
+            Ok(value) => add(trust, value),
+            Err(cause) if several => trust.ignore(&format!("{name}, entry {},", index + 1), &cause),
+            Err(cause) => trust.ignore(name, &cause),
+        }
+    }
+}
+
+/// What a file holds: its PEM blocks, or else itself as DER or as bare base64.
+fn objects<T>(
+    bytes: &[u8],
+    expected: &str,
+    parse: impl Fn(Option<&str>, &[u8]) -> Result<T, MalformedError>,
+) -> Vec<Result<T, String>> {
+    let text = text::decode(bytes);
+    let text = String::from_utf8_lossy(&text);
+    let block = |(label, der): (&str, Option<Vec<u8>>)| match der {
+        _ if label.contains("PRIVATE") => Err("it is a private key, which does not belong here".to_owned()),
+        Some(der) => parse(Some(label), &der).map_err(|cause| cause.to_string()),
+        None => Err("its PEM text is damaged".to_owned()),
+    };
+    let blocks: Vec<_> = encoding::pem_blocks(&text).map(block).collect();
+    if !blocks.is_empty() {
+        return blocks;
+    }
+    let der = encoding::base64(&text);
+    vec![parse(None, der.as_deref().unwrap_or(bytes)).map_err(|_| format!("it is not {expected} in PEM or DER"))]
+}
+
+/// A JWK, a JWK Set, a list of either, or VCP's `{"PublicKey": …}`.
+fn json_keys(value: Value<'_>) -> Vec<Result<SignerKey, String>> {
+    if let Some(list) = Some(value.get("keys").unwrap_or(value)).filter(|list| list.is_array()) {
+        return list.elements().flat_map(json_keys).collect();
+    }
+    let key = match (value.text("PublicKey"), value.text("use")) {
+        (Some(written), _) => {
+            let bytes = hex::decode(written).ok().or_else(|| encoding::base64(written)).unwrap_or_default();
+            PublicKey::from_ed25519(&bytes).or_else(|_| PublicKey::from_spki(&bytes)).map(SignerKey::from_key)
+        }
+        (None, Some("enc")) => return vec![Err("it is a key for encryption, not for signing".to_owned())],
+        (None, _) => SignerKey::from_jwk(value),
+    };
+    vec![key.map_err(|cause| cause.to_string())]
+}

@@ -1,0 +1,86 @@
+//! Opens ZIP and gzip files, within limits: a small file must not be able to fill the memory or take a day.
+
+use std::cell::Cell;
+use std::io::{self, Cursor, Read, Seek};
+
+use flate2::read::MultiGzDecoder;
+use zip::ZipArchive;
+
+/// How many containers deep a file may lie.
+pub(crate) const MOST_NESTED: usize = 4;
+/// A ZIP within another container has to be held in memory.
+const MOST_IN_MEMORY: u64 = 256 << 20;
+
+/// How one file comes out of its container.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Step {
+    Gunzip,
+    Member(usize),
+}
+
+/// How much more may be unpacked from one file on disk. Evidence shrinks about tenfold; a bomb, a thousandfold.
+pub(crate) struct Allowance(Cell<u64>);
+
+impl Allowance {
+    pub(crate) fn for_size(size: u64) -> Self {
+        Self(Cell::new(size.saturating_mul(200).saturating_add(256 << 20)))
+    }
+
+    pub(crate) fn limit<R: Read>(&self, reader: R) -> Limited<'_, R> {
+        Limited { reader, allowance: self }
+    }
+}
+
+pub(crate) struct Limited<'a, R> {
+    reader: R,
+    allowance: &'a Allowance,
+}
+
+impl<R: Read> Read for Limited<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let too_much = || io::Error::other("it unpacks to over 256 MiB and 200 times its size; unpack it yourself");
+        self.allowance.0.get().checked_sub(1).ok_or_else(too_much)?;
+        let count = self.reader.read(buffer)?;
+        self.allowance.0.set(self.allowance.0.get().saturating_sub(count as u64));
+        Ok(count)
+    }
+}
+
+pub(crate) fn gunzip<'a>(reader: &'a mut dyn Read, allowance: &'a Allowance) -> impl Read + 'a {
+    allowance.limit(MultiGzDecoder::new(reader))
+}
+
+pub(crate) fn open_zip<R: Read + Seek>(reader: R) -> io::Result<ZipArchive<R>> {
+    ZipArchive::new(reader).map_err(|cause| io::Error::other(format!("it is a damaged ZIP file ({cause})")))
+}
+
+pub(crate) fn open_nested_zip(reader: &mut dyn Read) -> io::Result<ZipArchive<Cursor<Vec<u8>>>> {
+    let bytes = read_at_most(reader, MOST_IN_MEMORY)?;
+    open_zip(Cursor::new(bytes))
+}
+
+pub(crate) fn read_at_most(reader: &mut dyn Read, limit: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    reader.take(limit + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > limit {
+        return Err(io::Error::other(format!("it is over the limit of {} MiB for its kind", limit >> 20)));
+    }
+    Ok(bytes)
+}
+
+/// Follows `steps` from a container down to one file, and hands that to `use_file`.
+pub(crate) fn descend<T>(
+    reader: &mut dyn Read,
+    steps: &[Step],
+    allowance: &Allowance,
+    use_file: &mut dyn FnMut(&mut dyn Read) -> io::Result<T>,
+) -> io::Result<T> {
+    match steps.split_first() {
+        None => use_file(reader),
+        Some((Step::Gunzip, rest)) => descend(&mut gunzip(reader, allowance), rest, allowance, use_file),
+        Some((Step::Member(index), rest)) => {
+            let mut archive = open_nested_zip(reader)?;
+            descend(&mut allowance.limit(archive.by_index(*index)?), rest, allowance, use_file)
+        }
+    }
+}
