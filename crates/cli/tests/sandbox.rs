@@ -1,0 +1,231 @@
+//! The practice institution against the verifier. They share no code, so each checks the other.
+#![cfg(test)]
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use assayer_sandbox::options::{
+    Algorithm, AnchorInput, BundleLink, FirstDigest, Hash, ItemLink, KeyNaming, Layout, TraceContent, TraceLink, Tree,
+};
+use assayer_sandbox::{Demo, Options, Server, Tampering};
+use clap::ValueEnum;
+use reqwest::blocking::{Client, ClientBuilder};
+use reqwest::{Certificate, Identity, tls};
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+fn generate(change: impl FnOnce(&mut Options)) -> (TempDir, Demo, Options) {
+    let (dir, mut options) = (TempDir::new().unwrap(), Options::default());
+    change(&mut options);
+    let demo = assayer_sandbox::generate(dir.path(), &options).unwrap();
+    (dir, demo, options)
+}
+
+fn verify(evidence: &Path, demo: &Demo) -> Value {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_assayer"));
+    command.arg("verify").arg(evidence).arg("--trust").arg(demo.trust());
+    let output = command.args(["--at", "2027-01-15T00:00:00Z", "--json"]).output().unwrap();
+    serde_json::from_slice(&output.stdout).unwrap_or_else(|_| panic!("{output:?}"))
+}
+
+/// Every finding but the one that regtest always brings.
+fn findings(report: &Value) -> impl Iterator<Item = &Value> {
+    report["findings"].as_array().unwrap().iter().filter(|finding| finding["code"] != "anchor.test_network")
+}
+
+fn brief(finding: &Value) -> String {
+    format!("{} on {}: {}", finding["code"], finding["record"], finding["message"])
+}
+
+#[track_caller]
+fn assert_honest(change: impl FnOnce(&mut Options)) {
+    let (_dir, demo, options) = generate(change);
+    let report = verify(&demo.evidence(), &demo);
+    let weak = options.rbip_link == ItemLink::Data || options.rbip_anchor == AnchorInput::Root;
+    let stray: Vec<_> =
+        findings(&report).filter(|finding| !weak || finding["code"] != "reading.weak").map(brief).collect();
+    assert!(stray.is_empty() && report["verdict"] == "verified", "{stray:#?} under {options:?}");
+    assert_eq!(findings(&report).next().is_some(), weak);
+    assert_eq!(report["practice"], true);
+
+    let rbip = json!({
+        "rbip.link": options.rbip_link.to_string(),
+        "rbip.tree": options.rbip_tree.to_string(),
+        "rbip.first_digest": options.rbip_first_digest.to_string(),
+        "rbip.bundle_link": options.rbip_bundle_link.to_string(),
+        "rbip.anchor": options.rbip_anchor.to_string(),
+    });
+    let omp = json!({"omp.content": options.omp_content.to_string(), "omp.link": options.omp_link.to_string()});
+    let expected: Vec<_> = [(options.items, rbip), (options.traces, omp)]
+        .into_iter()
+        .filter(|(count, _)| *count > 0)
+        .map(|(count, readings)| json!([count, readings]))
+        .collect();
+    let sources = report["sources"].as_array().unwrap();
+    let found: Vec<_> = sources.iter().map(|source| json!([source["records"], source["readings"]])).collect();
+    assert_eq!(found, expected);
+}
+
+fn each<T: ValueEnum + Copy>(set: impl Fn(&mut Options, T)) {
+    for choice in T::value_variants() {
+        assert_honest(|options| set(options, *choice));
+    }
+}
+
+#[test]
+fn honest_rbip_is_verified_under_each_reading() {
+    each(|options, link: ItemLink| (options.rbip_link, options.traces) = (link, 0));
+    each(|options, tree: Tree| (options.rbip_tree, options.traces) = (tree, 0));
+    each(|options, link: BundleLink| (options.rbip_bundle_link, options.traces) = (link, 0));
+    for anchor in AnchorInput::value_variants() {
+        each(|options, first: FirstDigest| {
+            (options.rbip_first_digest, options.rbip_anchor, options.traces) = (first, *anchor, 0)
+        });
+    }
+}
+
+#[test]
+fn honest_omp_is_verified_under_each_reading() {
+    for link in TraceLink::value_variants() {
+        each(|options, content: TraceContent| {
+            (options.omp_content, options.omp_link, options.items) = (content, *link, 0)
+        });
+    }
+}
+
+#[test]
+fn honest_evidence_is_verified_under_each_algorithm_and_layout() {
+    for (naming, detached) in [(KeyNaming::Kid, false), (KeyNaming::X5c, true)] {
+        each(|options, algorithm: Algorithm| {
+            (options.algorithm, options.key_naming, options.detached) = (algorithm, naming, detached);
+            (options.items, options.traces) = (90, 0);
+        });
+    }
+    for layout in Layout::value_variants() {
+        each(|options, hash: Hash| (options.hash, options.layout, options.seed) = (hash, *layout, 7));
+    }
+}
+
+#[test]
+fn an_honest_quarter_breaks_no_banking_rule() {
+    assert_honest(|options| (options.items, options.traces, options.seed) = (4000, 300, 11));
+}
+
+/// Each planted fault that was not found, and each failure or gap that is nobody's planted fault.
+fn disagreements(demo: &Demo, report: &Value) -> Vec<String> {
+    let missed = demo.faults().iter().filter(|fault| {
+        let names_it = |finding: &Value| fault.record.as_ref().is_none_or(|id| finding["record"] == *id);
+        !findings(report).any(|finding| finding["code"] == fault.code && names_it(finding))
+    });
+    let stray = findings(report).filter(|finding| finding["severity"] != "warning").filter(|finding| {
+        !demo.faults().iter().any(|fault| match finding["record"].as_str() {
+            Some(id) if fault.record.as_deref() == Some(id) => true,
+            Some(id) => finding["code"] == "chain.broken" && fault.neighbours.iter().any(|other| other == id),
+            None => finding["code"] == fault.code,
+        })
+    });
+    missed
+        .map(|fault| format!("missed {fault:?}"))
+        .chain(stray.map(|finding| format!("stray {}", brief(finding))))
+        .collect()
+}
+
+fn assert_each_tampering_is_found(change: impl Fn(&mut Options)) {
+    let mut problems = Vec::new();
+    for (seed, tampering) in (0..).zip(Tampering::ALL) {
+        let (_dir, demo, _) = generate(|options| {
+            (options.items, options.traces) = if tampering.protocol() == "rbip" { (120, 0) } else { (0, 24) };
+            (options.tamperings, options.seed) = (vec![*tampering], seed);
+            change(options);
+        });
+        assert_eq!(demo.faults().len(), 1, "{tampering}");
+        let report = verify(&demo.evidence(), &demo);
+        problems.extend(disagreements(&demo, &report).iter().map(|problem| format!("{tampering}: {problem}")));
+    }
+    assert!(problems.is_empty(), "{problems:#?}");
+}
+
+#[test]
+fn each_tampering_gives_its_finding_and_blames_no_innocent_record() {
+    assert_each_tampering_is_found(|_| {});
+}
+
+#[test]
+fn each_tampering_is_found_under_other_readings_too() {
+    assert_each_tampering_is_found(|options| {
+        (options.layout, options.hash, options.key_naming) = (Layout::Lines, Hash::Sha3_256, KeyNaming::X5c);
+        (options.rbip_link, options.rbip_tree) = (ItemLink::UnsignedItem, Tree::Rfc9162);
+        (options.rbip_first_digest, options.rbip_bundle_link) = (FirstDigest::DoiSet, BundleLink::Final);
+        (options.rbip_anchor, options.detached) = (AnchorInput::Text, true);
+        (options.omp_content, options.omp_link) = (TraceContent::WithoutAlg, TraceLink::Joined);
+    });
+}
+
+#[test]
+fn the_demo_gives_exactly_its_planted_faults() {
+    let dir = TempDir::new().unwrap();
+    let demo = assayer_sandbox::write_demo(dir.path()).unwrap();
+    let report = verify(&demo.evidence(), &demo);
+    assert_eq!(disagreements(&demo, &report), [""; 0]);
+    assert_eq!(report["verdict"], "failed");
+    for finding in findings(&report) {
+        let planted = demo.faults().iter().any(|fault| fault.record.as_deref() == finding["record"].as_str());
+        assert!(planted, "{}", brief(finding));
+    }
+    let changes = findings(&report).flat_map(|finding| finding["changes"].as_array().unwrap());
+    assert!(changes.into_iter().any(|change| change["field"] == "data_fields.amount"));
+}
+
+fn examiner(demo: &Demo, with_certificate: bool) -> ClientBuilder {
+    let read = |name: &str| fs::read(demo.access().join(name)).unwrap();
+    let client = Client::builder().no_proxy().tls_certs_only([Certificate::from_pem(&read("ca.pem")).unwrap()]);
+    let identity = Identity::from_pem(&[read("client.key"), read("client.pem")].concat()).unwrap();
+    if with_certificate { client.identity(identity) } else { client }
+}
+
+fn get(client: ClientBuilder, demo: &Demo, url: &str) -> reqwest::Result<Vec<u8>> {
+    let token = fs::read_to_string(demo.access().join("token.jwt")).unwrap();
+    Ok(client.build().unwrap().get(url).bearer_auth(token.trim()).send()?.error_for_status()?.bytes()?.into())
+}
+
+#[test]
+fn a_served_proof_verifies_with_its_item_alone() {
+    for tree in Tree::value_variants() {
+        let (dir, demo, _) = generate(|options| (options.rbip_tree, options.traces) = (*tree, 0));
+        let server = Server::start(dir.path(), 0).unwrap();
+        let reply = fs::read(demo.evidence().join("rbip/bundle-2026-01-03.json")).unwrap();
+        let bundle: Value = serde_json::from_slice(&reply).unwrap();
+        let items = bundle["items"].as_array().unwrap();
+        assert!(!items.len().is_power_of_two(), "the last item's path should pass an odd node");
+        for item in [&items[5], &items[items.len() - 1]] {
+            let [bundle_id, item_id] = [&bundle["bundle_id"], &item["evidence_id"]].map(|id| id.as_str().unwrap());
+            let proof =
+                get(examiner(&demo, true), &demo, &format!("{}bundles/{bundle_id}/proof/{item_id}", server.url()));
+            let disclosed = TempDir::new().unwrap();
+            fs::write(disclosed.path().join("proof.json"), proof.unwrap()).unwrap();
+            fs::write(disclosed.path().join("item.json"), item.to_string()).unwrap();
+            let report = verify(disclosed.path(), &demo);
+            assert_eq!(report["verdict"], "verified", "{:#?}", findings(&report).map(brief).collect::<Vec<_>>());
+            assert_eq!(report["sources"][0]["records"], 1);
+        }
+    }
+}
+
+#[test]
+fn the_server_demands_tls_1_3_and_a_certificate_and_knows_only_its_routes() {
+    let (dir, demo, _) = generate(|options| options.traces = 0);
+    let server = Server::start(dir.path(), 0).unwrap();
+    let list = format!("{}bundles?page=1", server.url());
+    assert!(list.starts_with("https://127.0.0.1:"));
+    assert!(get(examiner(&demo, true), &demo, &list).is_ok());
+    for client in [examiner(&demo, false), examiner(&demo, true).tls_version_max(tls::Version::TLS_1_2)] {
+        assert_eq!(get(client, &demo, &list).unwrap_err().status(), None);
+    }
+    for (route, status) in
+        [("bundles?page=0", 400), ("bundles/none", 404), ("bundles/none/proof/none", 404), ("x", 404)]
+    {
+        let refusal = get(examiner(&demo, true), &demo, &format!("{}{route}", server.url())).unwrap_err();
+        assert_eq!(refusal.status().unwrap(), status, "{route}");
+    }
+}
