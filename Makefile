@@ -1,0 +1,26 @@
+TARGET := $(or $(CARGO_TARGET_DIR),target)
+CORPUS := ../shared/corpus/run
+
+.PHONY: run test
+
+# Opens the demo in the window; with no display, runs it on the command line.
+run:
+	packaging/setup.sh run
+ifeq ($(DISPLAY)$(WAYLAND_DISPLAY),)
+	cargo build --locked --release -p assayer -p assayer-sandbox
+	packaging/demo.sh $(TARGET)/release $(TARGET)/demo
+else
+	cargo build --locked --release -p assayer -p assayer-sandbox -p assayer-desktop
+	$(TARGET)/release/assayer-desktop --demo
+endif
+
+test:
+	packaging/setup.sh test
+	npm --prefix ui test
+	cargo test --locked --workspace --no-fail-fast
+ifneq ($(wildcard $(CORPUS)),)
+	cargo build --locked --release -p assayer -p assayer-sandbox
+	python3 $(CORPUS) $(TARGET)/release/assayer rbip omp real/omp real/ots real/rfc3161
+else
+	@echo "Skipped the conformance corpus: $(CORPUS) is not here."
+endif
