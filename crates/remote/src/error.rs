@@ -153,5 +153,5 @@ pub(crate) fn printable(text: &str) -> String {
 }
 
 fn listed(failures: &[RemoteError]) -> String {
-    failures.iter().map(|failure| format!("\n  {failure}")).collect()
+    (1..).zip(failures).map(|(number, failure)| format!(". ({number}) {failure}")).collect()
 }
