@@ -6,7 +6,6 @@ mod examine;
 mod export;
 #[cfg(feature = "remote")]
 mod pull;
-#[cfg(feature = "demo")]
 pub mod views;
 
 pub use assayer_intake::{InputError, Monitor, Progress, RereadError, Stage, TrustError};

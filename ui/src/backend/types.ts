@@ -331,9 +331,12 @@ export type SourceView = { id: string,
  */
 protocol: string, verdict: Verdict, totals: Totals, from: string | null, to: string | null, lanes: Array<string>, proved: Array<string>, not_proved: Array<string>, readings: { [key in string]: string }, head: Array<string>, };
 
-export type Status = "passed" | "failed" | "gap" | "warning" | "not_run";
+/**
+ * How a check ended.
+ */
+export type StepStatus = "passed" | "failed" | "gap" | "warning" | "not_run";
 
-export type StepView = { check: Check, title: string, standing: Status, detail: string | null, findings: Page<Finding>, };
+export type StepView = { check: Check, title: string, standing: StepStatus, detail: string | null, findings: Page<Finding>, };
 
 /**
  * Something that can be inspected. It holds within one examination only.

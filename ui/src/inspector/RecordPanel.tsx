@@ -82,7 +82,8 @@ function Content({ subject }: { subject: Subject }): VNode {
     <Await answer={answer}>
       {({ lines, cut }) => (
         <>
-          <pre class="content mono">
+          {lines.length === 0 && <p class="muted">This is a binary proof, with no text to show. See its checks.</p>}
+          <pre class="content mono" hidden={lines.length === 0}>
             {lines.map((line, i) => (
               <div key={i}>
                 <Text value={line} />

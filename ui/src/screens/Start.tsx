@@ -107,7 +107,7 @@ export function Start({ selection, failure, onChange, onRun, onBack }: Props): V
           <input
             id="at"
             class="grow"
-            placeholder="Now, or such as 2026-04-01T09:00:00Z"
+            placeholder="Now, or a date such as 2026-04-01"
             spellcheck={false}
             value={selection.at}
             onInput={({ currentTarget: { value } }) => onChange((old) => ({ ...old, at: value }))}

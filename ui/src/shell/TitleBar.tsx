@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import { Icon } from "../parts/Icon";
 import { Status } from "../parts/Status";
 import { Text } from "../parts/Text";
-import { period } from "../text/format";
+import { count, period } from "../text/format";
 import { useWorkspace } from "./context";
 
 export function TitleBar({ onSearch, onExport }: { onSearch: () => void; onExport: () => void }): VNode {
@@ -16,7 +16,7 @@ export function TitleBar({ onSearch, onExport }: { onSearch: () => void; onExpor
         <h1>
           <Text value={sources[0]?.id ?? "No readable source"} />
         </h1>
-        {sources.length > 1 && <span class="muted">and {sources.length - 1} more</span>}
+        {sources.length > 1 && <span class="muted">and {count(sources.length - 1, "more source")}</span>}
         <span class="muted period">{period(from, to)}</span>
         <Status of={verdict} pill />
         {practice && (

@@ -28,6 +28,11 @@ export function Workspace({ overview, onLeave }: { overview: Overview; onLeave: 
     return { overview, place, go, inspected, inspect };
   }, [overview, place, inspected]);
 
+  // The inspector narrows the screen, whose text then runs longer and would push the place being read out of view.
+  useEffect(() => {
+    if (inspected) opener.current?.scrollIntoView({ block: "nearest" });
+  }, [inspected]);
+
   const closeInspector = (): void => {
     if (inspected) opener.current?.focus();
     setInspected(null);

@@ -1,0 +1,75 @@
+//! What to examine, from the command line or from the start screen.
+
+use std::path::PathBuf;
+
+use assayer_workbench::{Request, parse_audit_time};
+use clap::Parser;
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use crate::failure::{Failure, FailureCode};
+
+/// Verify evidence, explore the result and export a Proof-Point, in a window.
+#[derive(Debug, Parser)]
+#[command(name = "assayer-desktop", version)]
+pub(crate) struct Arguments {
+    /// Evidence to verify at once: files, folders or ZIPs
+    #[arg(value_name = "PATH")]
+    paths: Vec<String>,
+    /// The folder of keys, block headers and archive copies that you trust
+    #[arg(long, value_name = "DIR", requires = "paths")]
+    trust: Option<String>,
+    /// The audit's time, such as 2026-04-01T09:00:00Z [default: now]
+    #[arg(long, value_name = "TIME", requires = "paths")]
+    at: Option<String>,
+    /// Open the demo: a practice bank's quarter, with a few planted faults
+    #[arg(long, conflicts_with = "paths")]
+    pub(crate) demo: bool,
+}
+
+impl Arguments {
+    pub(crate) fn job(self) -> Option<Job> {
+        let Self { paths, trust, at, demo } = self;
+        let selection = Selection { paths, trust: trust.unwrap_or_default(), at: at.unwrap_or_default() };
+        if demo { Some(Job::Demo) } else { (!selection.paths.is_empty()).then_some(Job::Evidence(selection)) }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub(crate) enum Job {
+    Demo,
+    Evidence(Selection),
+}
+
+/// The start screen's form. An empty field was left out.
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
+pub(crate) struct Selection {
+    paths: Vec<String>,
+    trust: String,
+    at: String,
+}
+
+impl Selection {
+    pub(crate) fn request(&self) -> Result<Request, Failure> {
+        let mut request = Request::new(self.paths.iter().map(|path| typed_path(path)));
+        if !self.trust.trim().is_empty() {
+            request = request.trust(typed_path(&self.trust));
+        }
+        match self.at.trim() {
+            "" => Ok(request),
+            at => parse_audit_time(at).map(|time| request.at(time)).map_err(|error| {
+                Failure::new(FailureCode::Examination, format!("the audit time {at:?} cannot be read; {error}"))
+            }),
+        }
+    }
+}
+
+/// A path as people paste it: with spaces or Explorer's quotes around it, or starting with `~/`.
+pub(crate) fn typed_path(text: &str) -> PathBuf {
+    if PathBuf::from(text).exists() {
+        return text.into();
+    }
+    let text = text.trim().trim_matches('"');
+    text.strip_prefix("~/").zip(std::env::home_dir()).map_or_else(|| text.into(), |(rest, home)| home.join(rest))
+}
