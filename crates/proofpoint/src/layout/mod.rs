@@ -12,7 +12,7 @@ pub(crate) use flow::{Flow, Strip};
 pub(crate) use fonts::{Face, Fonts};
 pub(crate) use pdf::write_pdf;
 pub(crate) use table::{Column, Table};
-pub(crate) use text::{Line, Style, Text, grouped};
+pub(crate) use text::{Line, Style, Text};
 
 /// Red, green and blue, as 0xRRGGBB.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

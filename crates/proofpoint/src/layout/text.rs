@@ -1,5 +1,7 @@
 //! Styled text, and breaking it into lines.
 
+use assayer_protocols::grouped;
+
 use super::{Colour, Face, Fonts, INK, MUTED, Mark};
 
 /// How text looks.
@@ -117,13 +119,6 @@ impl Line {
         let x = right - self.width;
         self.at(x, y)
     }
-}
-
-/// A number with its thousands marked.
-pub(crate) fn grouped(number: impl ToString) -> String {
-    let digits = number.to_string();
-    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
-    groups.join(",")
 }
 
 /// A character, or the code point that stands for it. No line ends inside one.

@@ -34,5 +34,4 @@ pub(super) fn write(flow: &mut Flow<'_>, report: &Report, signatory: Option<&Sig
 
 const CHECKING: &str = "These printed words prove nothing by themselves. Open the file in a PDF reader that validates \
                         signatures, and confirm that it is unchanged and that you trust the certificate.";
-const CODE_POINTS: &str = "A character that cannot be shown faithfully is written as U+ and its Unicode number, in \
-                           square brackets.";
+const CODE_POINTS: &str = "A character that cannot be shown faithfully is written as U+ and its number, in brackets.";

@@ -1,10 +1,10 @@
 //! The opening: the verdict, the counts, what was examined and who signed.
 
-use assayer_protocols::{Report, Severity, Verdict};
+use assayer_protocols::{Report, Severity, Verdict, counted, grouped};
 
 use super::tone::{Tone, emblem, shade};
 use super::{fact, gravest_first, period, utc, when};
-use crate::layout::{ACCENT, Flow, HAIRLINE, MUTED, Mark, Paper, Strip, Style, Text, grouped};
+use crate::layout::{ACCENT, Flow, HAIRLINE, MUTED, Mark, Paper, Strip, Style, Text};
 use crate::pades::Signatory;
 
 pub(super) fn write(flow: &mut Flow<'_>, report: &Report, signatory: Option<&Signatory>) {
@@ -27,13 +27,13 @@ pub(super) fn write(flow: &mut Flow<'_>, report: &Report, signatory: Option<&Sig
             .text("Nobody. ")
             .and(Style::BODY.text("This copy could have been made or changed by anyone.")),
     };
-    let mut facts = vec![
-        ("Evidence from", sources(report)),
+    let mut facts = sources(report);
+    facts.extend([
         ("Period", Style::BODY.text(period(&report.sources))),
         ("Audit time", Style::BODY.text(when(&report.audit_time))),
         ("Findings", Style::BODY.text(findings(report))),
         ("Signed by", signed),
-    ];
+    ]);
     if report.practice {
         facts.push((
             "Practice data",
@@ -80,27 +80,28 @@ fn counts(flow: &mut Flow<'_>, report: &Report) {
     flow.block(vec![strip]);
 }
 
-fn sources(report: &Report) -> Text {
+/// A line for each of the gravest few.
+fn sources(report: &Report) -> Vec<(&'static str, Text)> {
     const NAMED: usize = 4;
-    let sources = gravest_first(report);
-    let mut text = Style::BODY.text(if sources.is_empty() { "No source was recognised" } else { "" });
-    for (place, source) in sources.iter().take(NAMED).enumerate() {
-        text = text.and(Style::BODY.text(if place == 0 { "" } else { ", " })).and(Style::BODY.bold().text(&source.id));
-        text = text.and(Style::BODY.text(format!(" ({})", source.protocol.title())));
+    let mut lines: Vec<Text> = gravest_first(report)
+        .into_iter()
+        .take(NAMED)
+        .map(|source| {
+            Style::BODY.bold().text(&source.id).and(Style::BODY.text(format!(", {}", source.protocol.title())))
+        })
+        .collect();
+    match report.sources.len() {
+        0 => lines.push(Style::BODY.text("No source was recognised")),
+        1..=NAMED => {}
+        all => lines.push(Style::BODY.text(format!("and {} more", grouped(all - NAMED)))),
     }
-    if sources.len() > NAMED {
-        text = text.and(Style::BODY.text(format!(" and {} more", grouped(sources.len() - NAMED))));
-    }
-    text
+    std::iter::once("Evidence from").chain(std::iter::repeat("")).zip(lines).collect()
 }
 
 fn findings(report: &Report) -> String {
     let counts = [Severity::Failure, Severity::Gap, Severity::Warning].map(|severity| {
         let word = Tone::of_severity(severity).word.to_lowercase();
-        match report.findings.iter().filter(|finding| finding.severity == severity).count() {
-            1 => format!("1 {word}"),
-            count => format!("{} {word}s", grouped(count)),
-        }
+        counted(report.findings.iter().filter(|finding| finding.severity == severity).count(), &word)
     });
     counts.join(", ")
 }

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use assayer_protocols::{Code, Finding, Report, Severity};
+use assayer_protocols::{Code, Finding, Report, Severity, grouped};
 
 use super::tone::{Tone, shade};
 use super::{cut_note, fact};
-use crate::layout::{Column, Flow, HAIRLINE, MUTED, Mark, Paper, Strip, Style, Table, Text, grouped};
+use crate::layout::{Column, Flow, HAIRLINE, MUTED, Mark, Paper, Strip, Style, Table, Text};
 
 pub(super) fn write(flow: &mut Flow<'_>, report: &Report) {
     flow.heading("Findings");

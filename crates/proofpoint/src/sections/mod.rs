@@ -8,10 +8,10 @@ mod proved;
 mod scope;
 mod tone;
 
-use assayer_protocols::{Report, Source};
+use assayer_protocols::{Report, Source, grouped};
 use jiff::Timestamp;
 
-use crate::layout::{Column, Flow, Fonts, Mark, Paper, Strip, Style, Table, Text, grouped};
+use crate::layout::{Column, Flow, Fonts, Mark, Paper, Strip, Style, Table, Text};
 use crate::pades::Signatory;
 
 /// Lays out every page. Without a signatory, each says UNSIGNED.

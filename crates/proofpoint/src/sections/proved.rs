@@ -25,9 +25,15 @@ pub(super) fn write(flow: &mut Flow<'_>, report: &Report) {
             }
             flow.lead(flow.set(&Style::NOTE.bold().text(title), 0.0, 0.0));
             flow.space(1.5);
-            sentences.iter().for_each(|sentence| flow.item(&sign, &Style::BODY.text(sentence)));
+            let mut continued = flow.set(&Style::NOTE.bold().text(format!("{}, continued", source.id)), 0.0, 0.0);
+            continued.truncate(1);
+            for sentence in sentences {
+                flow.item(&sign, &Style::BODY.text(sentence));
+                flow.repeat(continued.clone());
+            }
             flow.space(2.0);
         }
+        flow.repeat(Vec::new());
         if source.proved.is_empty() {
             flow.paragraph(&Style::BODY.text("Nothing was proved of this source."));
         }

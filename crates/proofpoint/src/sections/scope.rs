@@ -1,16 +1,16 @@
 //! Exactly what was examined: each source with its readings and head, and each file with its digest.
 
-use assayer_protocols::{Report, Source};
+use assayer_protocols::{Report, Source, grouped};
 
 use super::tone::Tone;
 use super::{MAX_SOURCES, cut_note, fact, gravest_first, period, source_title};
-use crate::layout::{Column, Flow, MUTED, Strip, Style, Table, Text, grouped};
+use crate::layout::{Column, Flow, MUTED, Strip, Style, Table, Text};
 
 pub(super) fn sources(flow: &mut Flow<'_>, report: &Report) {
     if !report.sources.is_empty() {
         flow.heading("Scope, readings and chain heads");
         let key = "Periods are the times that the records claim. Where a protocol leaves a point open, a reading names \
-                   the way in which it was resolved. A chain head is the chain's newest value: record it under [[heads]] \
+                   how it was resolved. A chain head is the chain's newest value: record it under [[heads]] \
                    in policy.toml, and the next examination is held to it.";
         flow.lead(flow.set(&Style::NOTE.text(key), 0.0, 0.0));
     }
@@ -29,7 +29,11 @@ pub(super) fn files(flow: &mut Flow<'_>, report: &Report) {
     let columns = [Column::rest("File"), Column::number("Bytes", 56.0), Column::text("SHA-256", 252.0)];
     let small = Style::SMALL.sized(7.5);
     let rows = report.files.iter().take(MAX_FILES).map(|file| {
-        [small.text(&file.name), small.text(grouped(file.bytes)), Style::MONO.sized(6.5).text(&file.sha256)]
+        [
+            small.text(&file.name),
+            small.text(grouped(usize::try_from(file.bytes).unwrap_or(usize::MAX))),
+            Style::MONO.sized(6.5).text(&file.sha256),
+        ]
     });
     Table { indent: 0.0, columns }.place(flow, rows);
     flow.block(cut_note(flow, MAX_FILES, report.files.len(), "files"));
