@@ -37,12 +37,7 @@ export function OverviewScreen(): VNode {
         <SourceCard key={index} source={source} index={index} />
       ))}
       <section class="card claims">
-        <Claims
-          title="To get next"
-          icon="next"
-          sentences={overview.next}
-          none="Nothing: no check is waiting for more."
-        />
+        <Claims title="To get next" icon="next" sentences={overview.next} none="The report asks for nothing more." />
       </section>
     </>
   );
