@@ -6,7 +6,7 @@ cd "$(dirname "$0")/.."
 purpose=${1:?usage: packaging/setup.sh run|test}
 packages=(build-essential pkg-config libwebkit2gtk-4.1-dev fonts-dejavu-core softhsm2)
 if [[ $purpose == test ]]; then
-  packages+=(webkit2gtk-driver xvfb xauth poppler-utils qpdf openssl python3 python3-venv util-linux)
+  packages+=(webkit2gtk-driver xvfb xauth poppler-utils qpdf openssl gnupg python3 python3-venv util-linux)
 fi
 
 for tool in cargo npm; do
@@ -35,6 +35,10 @@ fi
 [[ ui/node_modules/.package-lock.json -nt ui/package-lock.json ]] || npm --prefix ui ci
 
 if [[ $purpose == test ]]; then
+  # anvil is a real Ethereum node for the anchor tests. Its binary needs no install script.
+  [[ tests/tools/node_modules/.package-lock.json -nt tests/tools/package-lock.json ]] ||
+    npm --prefix tests/tools ci --ignore-scripts
+
   # pyHanko is the independent judge of our PDF signatures.
   pyhanko=target/tools/pyhanko
   if ! "$pyhanko/bin/pyhanko" --version >/dev/null 2>&1; then

@@ -8,6 +8,7 @@ mod sniff;
 mod split;
 mod store;
 mod text;
+mod tokens;
 mod trust;
 mod unpack;
 

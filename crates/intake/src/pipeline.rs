@@ -123,12 +123,17 @@ impl Feeder<'_> {
                 let result = self.feed(inner, &mut unpack::gunzip(&mut reader.reader, allowance), allowance);
                 return self.conclude(inner, result).map_err(io::Error::other);
             }
-            Format::Json => {
+            Format::Json | Format::Tokens => {
                 let mut sink = |place, entry: Result<&[u8], String>| match entry {
                     Ok(bytes) => self.push(place, bytes, Entry::Json),
                     Err(cause) => self.push(place, &[], |_| Entry::Unreadable(cause)),
                 };
-                split::split(text::decoded(head, &mut reader), file, &mut sink).map_err(io::Error::other)?;
+                let text = text::decoded(head, &mut reader);
+                if format == Format::Tokens {
+                    crate::tokens::split(text, file, &mut sink)?;
+                } else {
+                    split::split(text, file, &mut sink).map_err(io::Error::other)?;
+                }
             }
             Format::Proof => {
                 let bytes = unpack::read_at_most(&mut reader, MOST_FOR_A_PROOF)?;

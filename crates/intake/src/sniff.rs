@@ -12,6 +12,8 @@ pub(crate) enum Format {
     Zip,
     Gzip,
     Json,
+    /// Compact JWSs, one a line.
+    Tokens,
     /// An OpenTimestamps proof, or an RFC 3161 reply or token.
     Proof,
     Other,
@@ -47,6 +49,8 @@ pub(crate) fn sniff(name: &str, head: &[u8]) -> (Format, bool) {
     if matches!(text.trim_ascii_start().first(), Some(b'{' | b'[' | 0x1e)) {
         let by_content = MARKS.iter().any(|mark| memmem::find(&text, mark.as_bytes()).is_some());
         (Format::Json, by_name || by_content)
+    } else if crate::tokens::starts_with_jws(&text) {
+        (Format::Tokens, by_name)
     } else if has_extension(&["json", "jsonl", "ndjson"]) {
         (Format::Json, true)
     } else if has_extension(&["ots", "tsr", "tst"]) || (is_der && head.len() < 200) {

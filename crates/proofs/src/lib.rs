@@ -1,15 +1,18 @@
 //! What any protocol needs: canonical JSON, digests, trees, signatures, certificates and time proofs.
 //! No I/O and no clock. Every parser takes hostile input, and none panics on it.
 
+pub mod anchor;
 mod ber;
 pub mod bitcoin;
 pub mod cms;
 pub mod digest;
 pub mod encoding;
+pub mod ethereum;
 pub mod json;
 pub mod jws;
 pub mod key;
 pub mod merkle;
+pub mod openpgp;
 pub mod ots;
 pub mod rfc3161;
 mod time;

@@ -216,7 +216,7 @@ fn named_certificates(signer: &SignerInfo<'_>) -> Result<Vec<(Algorithm, Vec<u8>
 }
 
 /// `YYYYMMDDhhmmss[.f…]Z`, which is ISO 8601's basic form without the `T`.
-fn generalized_time(content: &[u8]) -> Option<Time> {
+pub(crate) fn generalized_time(content: &[u8]) -> Option<Time> {
     let (date, time) = str::from_utf8(content).ok()?.split_at_checked(8)?;
     Time::parse(&format!("{date}T{time}"))
 }

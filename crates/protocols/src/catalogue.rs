@@ -99,6 +99,9 @@ catalogue! {
     Failure TlpaMismatch "tlpa.mismatch", "Attestation does not fit its bundle",
         "The permanence attestation (TLPA) describes something other than this bundle.",
         "Ask the producer for the bundle that it attested.";
+    Failure NoticeMismatch "notice.mismatch", "Differs from a signed notice",
+        "The producer announced one thing to its subscribers at the time, and has handed over another.",
+        "Ask the producer for the bundle that it announced, and why the two differ.";
     Failure TimestampInvalid "timestamp.invalid", "Time stamp does not hold",
         "The time stamp does not prove that this content existed at the stated time.",
         "Ask the producer for the original time stamp and the content that it covers.";
@@ -147,10 +150,11 @@ catalogue! {
         "Get the upgraded proof and newer block headers, then verify again.";
     Gap HeaderMissing "anchor.header_missing", "Block header not at hand",
         "The anchor names a block that your headers do not reach, so it is neither confirmed nor refuted.",
-        "Put Bitcoin headers in headers/, unbroken from the start of that block's difficulty period.";
+        "Put Bitcoin headers in headers/, unbroken from the start of that block's difficulty period. For an Ethereum \
+         block, put its number and hash, from a source that you trust, in ethereum/.";
     Gap AnchorUnsupported "anchor.unsupported", "Anchor of an unknown kind",
         "Assayer cannot check this kind of anchor, so it is neither confirmed nor refuted.",
-        "Ask the producer for an OpenTimestamps proof or an RFC 3161 token.";
+        "Ask the producer for an OpenTimestamps proof, an RFC 3161 token, or a proof in one of Assayer's formats.";
     Gap ReadingUnknown "reading.unknown", "Unknown recipe",
         "No known reading of the protocol fits, so the producer either uses another recipe or rewrote everything.",
         "Ask the producer exactly how it computes this value.";
@@ -182,6 +186,12 @@ catalogue! {
     Warning FileIgnored "file.ignored", "File not used",
         "This file played no part in the verdict.",
         "If it should have, ask for it in a supported format.";
+    Warning AttestorUnchecked "attestor.unchecked", "Attestor's signature not checked",
+        "The institution signed the record, but nothing shows that the person whom it names did.",
+        "Get the attestor's PGP key by a route that you trust, put it in pgp/, and supply the attested snapshot.";
+    Warning NoticeCritical "notice.critical", "Critical event reported",
+        "The producer's own system reported that it failed to keep or seal its evidence.",
+        "Ask the producer for its account of the incident, and how it was put right.";
     Warning ReadingWeak "reading.weak", "Weak protection",
         "The checks passed, but the way this evidence was sealed leaves something unprotected.",
         "Weigh that limit, and ask the producer to close it.";

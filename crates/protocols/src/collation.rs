@@ -65,7 +65,7 @@ impl<'t> Collation<'t> {
     pub fn finish(self, files: &dyn Files) -> Result<Outcome, NoEvidenceError> {
         let (audit, mut general, mut payloads) = (self.audit, Log::default(), Payloads::new(files));
         let mut dossiers = self.rbip.finish(audit, &self.witnesses, &mut general);
-        dossiers.extend(self.omp.finish(audit, &self.witnesses));
+        dossiers.extend(self.omp.finish(audit, &self.witnesses, &mut general));
         dossiers.extend(timestamp::finish(&self.witnesses, &mut payloads));
         let listed = self.yields.report(&payloads, &mut general);
         if self.objects == 0 && !general.has(Code::FileUnreadable) && !general.has(Code::DuplicateMember) {

@@ -1,6 +1,7 @@
 //! The first stage: recognises each entry by its content, and runs the checks that need no other record.
 
 use assayer_proofs::Time;
+use assayer_proofs::anchor::Format;
 use assayer_proofs::json::{Document, Value};
 
 use crate::sheet::Note;
@@ -73,6 +74,9 @@ impl<'t> Reader<'t> {
         match kind {
             Kind::Rbip(kind) => Found::Rbip(rbip::read(kind, value, place, self.audit)),
             Kind::Omp(kind) => Found::Omp(omp::read(kind, value, place, self.audit)),
+            Kind::Anchor(format) => {
+                Found::Proof(Box::new(Supplied::from_transaction(format, value, place, self.audit)))
+            }
             Kind::Stray => Found::Stray(None),
             Kind::Ambiguous(name) => Found::Ambiguity(fields::repeated_member(name)),
         }
@@ -90,12 +94,16 @@ impl Readout {
 enum Kind<'d> {
     Rbip(rbip::Kind),
     Omp(omp::Kind),
+    Anchor(Format),
     Stray,
     /// A wrapper that has this member twice, and so may hide records.
     Ambiguous(&'d str),
 }
 
 fn recognise(value: Value<'_>) -> Option<Kind<'static>> {
+    if let Some(format) = Format::of(value) {
+        return Some(Kind::Anchor(format));
+    }
     rbip::recognise(value).map(Kind::Rbip).or_else(|| omp::recognise(value).map(Kind::Omp))
 }
 

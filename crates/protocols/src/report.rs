@@ -237,6 +237,10 @@ pub enum Check {
     Accountability,
     /// The rules that routed it were approved.
     ChangeControl,
+    /// The officer whom it names signed it too.
+    Attestor,
+    /// The originals hash to the digests that it holds.
+    Original,
     /// The protocol's business rules, which only ever warn.
     Rules,
 }
@@ -260,6 +264,8 @@ impl Check {
             Self::Routing => "Routing replay",
             Self::Accountability => "Accountability",
             Self::ChangeControl => "Change control",
+            Self::Attestor => "Attestor's signature",
+            Self::Original => "Originals",
             Self::Rules => "Rules",
         }
     }

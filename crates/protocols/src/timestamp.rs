@@ -21,8 +21,7 @@ pub(crate) fn finish(witnesses: &Witnesses, payloads: &mut Payloads<'_>) -> Vec<
 
 fn examine(name: &str, copies: &[&Supplied], payloads: &mut Payloads<'_>) -> Dossier {
     let Supplied { proof, place, fingerprint, .. } = copies[0];
-    let (kind, required): (_, &[Check]) =
-        if proof.is_token { ("RFC 3161 token", &[Check::Token]) } else { ("OpenTimestamps proof", &[Check::Anchor]) };
+    let required: &[Check] = if proof.is_token { &[Check::Token] } else { &[Check::Anchor] };
     let mut dossier = Dossier::new(Protocol::Timestamp, name, required);
     let mut sheet = Sheet::default();
     let witness = proof.enter(required[0], &mut sheet);
@@ -39,7 +38,7 @@ fn examine(name: &str, copies: &[&Supplied], payloads: &mut Payloads<'_>) -> Dos
     }
     dossier.not_proved.push("Who made the file, that it is true, or that no other version was stamped too.".to_owned());
     let time = witness.map(|witness| witness.time);
-    let (source, id, kind) = (name.to_owned(), name.to_owned(), kind.to_owned());
+    let (source, id, kind) = (name.to_owned(), name.to_owned(), proof.kind.to_owned());
     dossier.admit(Record { source, id, kind, lane: "Proof", time, place: *place, fingerprint: *fingerprint, sheet });
     dossier.proven_times.push(time);
     dossier
@@ -69,4 +68,4 @@ fn check_payload<'f>(copies: &[&Supplied], payloads: &mut Payloads<'f>, sheet: &
 
 pub(crate) const UNCHECKED_AUTHORITY: &str =
     "That the time-stamping authority was never revoked: no current revocation list covers it.";
-const SUFFIXES: [&str; 3] = [".ots", ".tsr", ".tst"];
+const SUFFIXES: [&str; 5] = [".ots", ".tsr", ".tst", ".bitcoin.json", ".ethereum.json"];

@@ -1,13 +1,19 @@
-//! Witnesses of time: OpenTimestamps proofs and RFC 3161 tokens, inside a record or supplied beside it.
+//! Witnesses of time: OpenTimestamps proofs, RFC 3161 tokens, and Bitcoin and Ethereum transactions, inside a record or
+//! supplied beside it.
+
+mod transaction;
 
 use std::collections::{BTreeSet, HashMap};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use assayer_proofs::Time;
+use assayer_proofs::anchor::Format;
 use assayer_proofs::digest::{Algorithm, Hash, sha256};
+use assayer_proofs::json::{Document, Value};
 use assayer_proofs::ots::{self, Attestation};
 use assayer_proofs::rfc3161::{ParseError, Token, TokenError};
 
+pub(crate) use self::transaction::Chain;
 use crate::sheet::{Note, Reach, Sheet};
 use crate::{Audit, Check, Code, Place, fields};
 
@@ -17,15 +23,20 @@ pub(crate) struct Proof {
     /// What it stamps; none for a refusal, or an unknown hash function.
     pub(crate) digest: Option<(Algorithm, Vec<u8>)>,
     pub(crate) is_token: bool,
-    /// The Bitcoin blocks that it names.
+    /// What it is, for a report.
+    pub(crate) kind: &'static str,
+    /// The blocks that it names.
     pub(crate) blocks: Vec<NamedBlock>,
     pub(crate) result: Result<Witness, Note>,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct NamedBlock {
+    pub(crate) chain: Chain,
     pub(crate) height: u32,
     pub(crate) transaction: Option<Hash>,
+    /// The time in the header that the proof holds, if it holds one.
+    pub(crate) own_time: Option<Time>,
     pub(crate) header: HeaderSays,
 }
 
@@ -33,7 +44,11 @@ pub(crate) struct NamedBlock {
 pub(crate) enum HeaderSays {
     Nothing,
     No,
-    Yes { time: Time, confirmations: u32 },
+    /// An Ethereum block has no count of confirmations: by trusting its hash, the examiner says that it is final.
+    Yes {
+        time: Time,
+        confirmations: Option<u32>,
+    },
 }
 
 /// An independent party's word that a digest existed.
@@ -45,11 +60,19 @@ pub(crate) struct Witness {
     /// Whether the authority's revocation was ruled out; always so for a block.
     pub(crate) revocation_checked: bool,
     weak: bool,
+    /// A warning for every source that relies on it.
+    caveat: Option<Note>,
 }
 
 impl Proof {
-    /// Reads an `.ots` file, a time-stamp reply or a token.
+    /// Reads an `.ots` file, a time-stamp reply, a token, or a transaction's proof in JSON.
     pub(crate) fn read(bytes: &[u8], audit: Audit<'_>) -> Result<Self, String> {
+        if bytes.trim_ascii_start().starts_with(b"{") {
+            let document = str::from_utf8(bytes).ok().and_then(|text| Document::parse(text).ok());
+            let proof = document.as_ref().map(Document::root).ok_or("it is damaged JSON")?;
+            let format = Format::of(proof).ok_or("it is JSON of no format that Assayer knows")?;
+            return Ok(Self::from_transaction(format, proof, audit));
+        }
         if bytes.starts_with(ots::MAGIC) {
             return ots::Proof::parse(bytes)
                 .map(|proof| Self::from_ots(proof, audit))
@@ -58,7 +81,8 @@ impl Proof {
         match Token::parse(bytes) {
             Ok(token) => Ok(Self::from_token(&token, None, audit)),
             Err(refusal @ ParseError::Rejected(_)) => {
-                Ok(Self { digest: None, is_token: true, blocks: Vec::new(), result: Err(invalid_token(&refusal)) })
+                let result = Err(invalid_token(&refusal));
+                Ok(Self { digest: None, is_token: true, kind: TOKEN, blocks: Vec::new(), result })
             }
             Err(cause) => Err(cause.to_string()),
         }
@@ -71,6 +95,7 @@ impl Proof {
                 name: stamp.authority.subject().to_owned(),
                 revocation_checked: stamp.revocation_checked,
                 weak: stamp.weak,
+                caveat: None,
             }),
             Err(TokenError::Invalid(cause)) => Err(invalid_token(&cause)),
             Err(TokenError::Untrusted(cause)) => {
@@ -79,7 +104,7 @@ impl Proof {
             }
         };
         let digest = token.algorithm().map(|algorithm| (algorithm, token.imprint().to_vec()));
-        Self { digest, is_token: true, blocks: Vec::new(), result }
+        Self { digest, is_token: true, kind: TOKEN, blocks: Vec::new(), result }
     }
 
     pub(crate) fn stamps(&self, digest: &[u8]) -> bool {
@@ -99,6 +124,9 @@ impl Proof {
                 format!("A time proof by {} rests on SHA-1 or RIPEMD-160, too weak to rule out a twin.", witness.name);
             sheet.note(check, Note::new(Code::ReadingWeak, message).reaching(Reach::RecordOrSource));
         }
+        if let Some(caveat) = &witness.caveat {
+            sheet.note(check, caveat.clone().reaching(Reach::Source));
+        }
         Some(witness)
     }
 
@@ -112,33 +140,41 @@ impl Proof {
             let header = match audit.trust.headers.block(*height) {
                 None => HeaderSays::Nothing,
                 Some(block) if block.merkle_root != **merkle_root => HeaderSays::No,
-                Some(block) => HeaderSays::Yes { time: block.time, confirmations: block.confirmations },
+                Some(block) => HeaderSays::Yes { time: block.time, confirmations: Some(block.confirmations) },
             };
-            Some(NamedBlock { height: *height, transaction: *transaction, header })
+            Some(NamedBlock {
+                chain: Chain::Bitcoin,
+                height: *height,
+                transaction: *transaction,
+                own_time: None,
+                header,
+            })
         };
         let mut blocks: Vec<NamedBlock> = proof.attestations.iter().filter_map(block).collect();
         blocks.sort_by_key(|block| block.height);
-        let result = judge_blocks(&blocks, &proof, audit);
-        Self { digest: Some((proof.algorithm, proof.digest)), is_token: false, blocks, result }
+        let is_promised = proof.attestations.iter().any(|attestation| matches!(attestation, Attestation::Pending(_)));
+        let weak = matches!(proof.algorithm, Algorithm::Sha1 | Algorithm::Ripemd160);
+        let result = judge_blocks(&blocks, is_promised, weak, audit);
+        let digest = Some((proof.algorithm, proof.digest));
+        Self { digest, is_token: false, kind: "OpenTimestamps proof", blocks, result }
     }
 }
 
 /// The first of these decides: verified, mismatch, too few confirmations, header missing, calendar, unsupported.
-fn judge_blocks(blocks: &[NamedBlock], proof: &ots::Proof, audit: Audit<'_>) -> Result<Witness, Note> {
+fn judge_blocks(blocks: &[NamedBlock], is_promised: bool, weak: bool, audit: Audit<'_>) -> Result<Witness, Note> {
     let required = audit.trust.policy.confirmations;
     let earliest = blocks.iter().find_map(|block| match block.header {
-        HeaderSays::Yes { time, confirmations } => Some((block.height, time, confirmations)),
+        HeaderSays::Yes { time, confirmations } => Some((block.height, time, confirmations?)),
         _ => None,
     });
     let final_block = blocks.iter().find_map(|block| match block.header {
-        HeaderSays::Yes { time, confirmations } if confirmations >= required => Some((block.height, time)),
+        HeaderSays::Yes { time, confirmations } if confirmations >= Some(required) => Some((block.height, time)),
         _ => None,
     });
     if let Some((height, time)) = final_block {
         let name = format!("Bitcoin block {height}");
         fields::not_in_future(&name, time, audit)?;
-        let weak = matches!(proof.algorithm, Algorithm::Sha1 | Algorithm::Ripemd160);
-        return Ok(Witness { time, name, revocation_checked: true, weak });
+        return Ok(Witness { time, name, revocation_checked: true, weak, caveat: None });
     }
     let (code, message) = if let Some(block) = blocks.iter().find(|block| block.header == HeaderSays::No) {
         (Code::AnchorMismatch, format!("The proof does not end at the Merkle root of block {}.", block.height))
@@ -147,7 +183,7 @@ fn judge_blocks(blocks: &[NamedBlock], proof: &ots::Proof, audit: Audit<'_>) -> 
     } else if let Some(NamedBlock { height, .. }) = blocks.first() {
         let (first, last) = (height - height % 2016, height.saturating_add(required.saturating_sub(1)));
         (Code::HeaderMissing, format!("No header counts for block {height}; those from {first} to {last} would do."))
-    } else if proof.attestations.iter().any(|attestation| matches!(attestation, Attestation::Pending(_))) {
+    } else if is_promised {
         (Code::AnchorPending, "The proof holds only a calendar server's promise to anchor it.".to_owned())
     } else {
         (Code::AnchorUnsupported, "The proof ends in a chain or a notary that Assayer does not know.".to_owned())
@@ -158,6 +194,8 @@ fn judge_blocks(blocks: &[NamedBlock], proof: &ots::Proof, audit: Audit<'_>) -> 
 pub(crate) fn invalid_token(cause: &dyn std::fmt::Display) -> Note {
     Note::new(Code::TimestampInvalid, format!("The time stamp is not valid: {cause}."))
 }
+
+const TOKEN: &str = "RFC 3161 token";
 
 /// A proof that came as a file of its own.
 pub(crate) struct Supplied {
@@ -175,6 +213,15 @@ impl Supplied {
             fingerprint: sha256(&[bytes]),
             used: AtomicBool::new(false),
         })
+    }
+
+    pub(crate) fn from_transaction(format: Format, proof: Value<'_>, place: Place, audit: Audit<'_>) -> Self {
+        Self {
+            proof: Proof::from_transaction(format, proof, audit),
+            place,
+            fingerprint: sha256(&[proof.canonical_text().as_bytes()]),
+            used: AtomicBool::new(false),
+        }
     }
 }
 
@@ -204,12 +251,12 @@ impl Witnesses {
     pub(crate) fn anchoring(&self, value: &[u8]) -> Option<&Proof> {
         let text = hex::encode(value);
         let digests = self.algorithms.iter().flat_map(|algorithm| [algorithm.of(value), algorithm.of(text.as_bytes())]);
-        self.best_of(digests.chain([value.to_vec()]))
+        self.best_of(digests.chain([value.to_vec()]), |_| true)
     }
 
-    /// The best supplied proof that starts from exactly this digest.
-    pub(crate) fn starting_from(&self, digest: &[u8]) -> Option<&Proof> {
-        self.best_of([digest.to_vec()].into_iter())
+    /// The best of the `suitable` supplied proofs that start from exactly this digest.
+    pub(crate) fn starting_from(&self, digest: &[u8], suitable: impl Fn(&Proof) -> bool) -> Option<&Proof> {
+        self.best_of([digest.to_vec()].into_iter(), suitable)
     }
 
     /// Uses up the sound proofs of a digest that has its witness already, such as the pending form of an upgraded one.
@@ -223,14 +270,15 @@ impl Witnesses {
     }
 
     /// A failed proof that a better one displaces stays unused, and so is still reported, as a source of its own.
-    fn best_of(&self, digests: impl Iterator<Item = Vec<u8>>) -> Option<&Proof> {
+    fn best_of(&self, digests: impl Iterator<Item = Vec<u8>>, suitable: impl Fn(&Proof) -> bool) -> Option<&Proof> {
         let digests: Vec<Vec<u8>> = digests.filter(|digest| self.has(digest)).collect();
         let rank = |supplied: &&Supplied| match &supplied.proof.result {
             Ok(witness) => (0, witness.time),
             Err(note) if note.is_failure() => (1, Time::MIN),
             Err(_) => (2 + u8::from(supplied.proof.blocks.is_empty()), Time::MIN),
         };
-        let best = digests.iter().flat_map(|digest| self.of(digest)).min_by_key(rank)?;
+        let all = digests.iter().flat_map(|digest| self.of(digest));
+        let best = all.filter(|supplied| suitable(&supplied.proof)).min_by_key(rank)?;
         best.used.store(true, Ordering::Relaxed);
         digests.iter().for_each(|digest| self.supersede(digest));
         Some(&best.proof)

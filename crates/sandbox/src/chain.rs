@@ -1,5 +1,7 @@
 //! A Bitcoin regtest chain, of which only the headers are kept.
 
+mod op_return;
+
 use bitcoin::block::{Header, Version};
 use bitcoin::consensus::serialize;
 use bitcoin::hashes::Hash as _;
@@ -17,7 +19,7 @@ pub(crate) struct Chain {
     dice: Dice,
 }
 
-/// Where a digest was committed, and the OpenTimestamps proof of it.
+/// Where a digest was committed, and the proof of it.
 pub(crate) struct Anchor {
     pub(crate) tx_id: String,
     pub(crate) height: usize,
@@ -35,13 +37,7 @@ impl Chain {
     pub(crate) fn anchor(&mut self, digest: &Digest, time: Time, confirmations: usize) -> Anchor {
         let nonce = self.dice.bytes::<16>();
         let commitment = sha256([&digest[..], &nonce].concat());
-        let spent = OutPoint::new(Txid::from_byte_array(self.dice.bytes()), 0);
-        let transaction = Transaction {
-            version: transaction::Version::TWO,
-            lock_time: absolute::LockTime::ZERO,
-            input: vec![TxIn { previous_output: spent, ..TxIn::default() }],
-            output: vec![TxOut { value: Amount::ZERO, script_pubkey: ScriptBuf::new_op_return(commitment) }],
-        };
+        let transaction = self.transaction(commitment);
         // The transaction ends with the commitment and four bytes of lock time.
         let raw = serialize(&transaction);
         let (before, lock_time) = (&raw[..raw.len() - 36], &raw[raw.len() - 4..]);
@@ -51,18 +47,34 @@ impl Chain {
         proof.prepend(&self.dice.bytes::<32>()).sha256().sha256();
         proof.append(&self.dice.bytes::<32>()).sha256().sha256();
 
-        let height = self.headers.len();
-        let time = self.mine(proof.value().try_into().expect("the last operation was SHA-256"), time);
-        for _ in 1..confirmations {
-            let root = self.dice.bytes();
-            self.mine(root, time);
-        }
+        let root = proof.value().try_into().expect("the last operation was SHA-256");
+        let (height, time) = self.confirm(root, time, confirmations);
         Anchor { tx_id: transaction.compute_txid().to_string(), height, time, proof: proof.in_block(height) }
     }
 
     /// Every header from genesis, back to back.
     pub(crate) fn headers(&self) -> Vec<u8> {
         self.headers.iter().flat_map(serialize).collect()
+    }
+
+    fn transaction(&mut self, commitment: Digest) -> Transaction {
+        let spent = OutPoint::new(Txid::from_byte_array(self.dice.bytes()), 0);
+        Transaction {
+            version: transaction::Version::TWO,
+            lock_time: absolute::LockTime::ZERO,
+            input: vec![TxIn { previous_output: spent, ..TxIn::default() }],
+            output: vec![TxOut { value: Amount::ZERO, script_pubkey: ScriptBuf::new_op_return(commitment) }],
+        }
+    }
+
+    /// Mines a block and the ones that confirm it, and gives its height and time.
+    fn confirm(&mut self, root: Digest, earliest: Time, confirmations: usize) -> (usize, Time) {
+        let (height, time) = (self.headers.len(), self.mine(root, earliest));
+        for _ in 1..confirmations {
+            let root = self.dice.bytes();
+            self.mine(root, time);
+        }
+        (height, time)
     }
 
     fn mine(&mut self, root: Digest, earliest: Time) -> Time {

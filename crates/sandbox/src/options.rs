@@ -39,6 +39,15 @@ pub struct Options {
     /// Leave the payload out of each JWS
     #[arg(long)]
     pub detached: bool,
+    /// How RBIP bundles are anchored
+    #[arg(long, value_enum, default_value_t)]
+    pub anchor: AnchorKind,
+    /// Add the RBIP node's signed webhook notices to the evidence
+    #[arg(long)]
+    pub notices: bool,
+    /// Add each OMP trace's original request and source data to the evidence
+    #[arg(long)]
+    pub originals: bool,
     /// The reading of rbip.link
     #[arg(long, value_enum, default_value_t)]
     pub rbip_link: ItemLink,
@@ -121,6 +130,9 @@ impl Default for Options {
             algorithm: Algorithm::default(),
             key_naming: KeyNaming::default(),
             detached: false,
+            anchor: AnchorKind::default(),
+            notices: false,
+            originals: false,
             rbip_link: ItemLink::default(),
             rbip_tree: Tree::default(),
             rbip_first_digest: FirstDigest::default(),
@@ -201,6 +213,20 @@ choices! {
         Kid = "kid",
         /// By a certificate under a root that the examiner trusts
         X5c = "x5c",
+    }
+}
+
+choices! {
+    /// How a digest is anchored.
+    AnchorKind {
+        /// On Bitcoin, with an OpenTimestamps proof
+        Ots = "ots",
+        /// On Bitcoin, in an OP_RETURN output of its own
+        OpReturn = "op-return",
+        /// On Ethereum, in a transaction's data
+        EthereumData = "ethereum-data",
+        /// On Ethereum, in an event log
+        EthereumLog = "ethereum-log",
     }
 }
 

@@ -1,5 +1,7 @@
 //! Practice certificate authorities.
 
+mod ocsp;
+
 use std::ops::Range;
 use std::time::Duration;
 

@@ -112,12 +112,12 @@ now: string | null, };
 /**
  * A step in verifying a record.
  */
-export type Check = "form" | "digest" | "signature" | "chain" | "merkle" | "bundle" | "anchor" | "archive" | "tlpa" | "token" | "time" | "score" | "routing" | "accountability" | "change_control" | "rules";
+export type Check = "form" | "digest" | "signature" | "chain" | "merkle" | "bundle" | "anchor" | "archive" | "tlpa" | "token" | "time" | "score" | "routing" | "accountability" | "change_control" | "attestor" | "original" | "rules";
 
 /**
  * The cause of a finding. A published code never changes its meaning.
  */
-export type Code = "schema.invalid" | "json.duplicate_member" | "record.conflict" | "digest.mismatch" | "signature.invalid" | "signer.expired" | "signer.revoked" | "chain.broken" | "chain.head_missing" | "merkle.mismatch" | "anchor.mismatch" | "anchor.late" | "archive.mismatch" | "tlpa.mismatch" | "timestamp.invalid" | "timestamp.late" | "time.inconsistent" | "routing.mismatch" | "routing.score_mismatch" | "routing.unaccounted" | "config.unapproved_change" | "signer.untrusted" | "timestamp.untrusted" | "signature.missing" | "item.missing" | "tlpa.missing" | "archive.missing" | "anchor.missing" | "anchor.pending" | "anchor.header_missing" | "anchor.unsupported" | "reading.unknown" | "chain.head_unseen" | "file.unreadable" | "check.not_run" | "chain.starts_midway" | "chain.unwitnessed" | "anchor.test_network" | "headers.invalid" | "payload.absent" | "file.ignored" | "reading.weak" | "rule.arithmetic" | "rule.lifecycle" | "rule.schema" | "rule.time" | "rule.sla" | "rule.key";
+export type Code = "schema.invalid" | "json.duplicate_member" | "record.conflict" | "digest.mismatch" | "signature.invalid" | "signer.expired" | "signer.revoked" | "chain.broken" | "chain.head_missing" | "merkle.mismatch" | "anchor.mismatch" | "anchor.late" | "archive.mismatch" | "tlpa.mismatch" | "notice.mismatch" | "timestamp.invalid" | "timestamp.late" | "time.inconsistent" | "routing.mismatch" | "routing.score_mismatch" | "routing.unaccounted" | "config.unapproved_change" | "signer.untrusted" | "timestamp.untrusted" | "signature.missing" | "item.missing" | "tlpa.missing" | "archive.missing" | "anchor.missing" | "anchor.pending" | "anchor.header_missing" | "anchor.unsupported" | "reading.unknown" | "chain.head_unseen" | "file.unreadable" | "check.not_run" | "chain.starts_midway" | "chain.unwitnessed" | "anchor.test_network" | "headers.invalid" | "payload.absent" | "file.ignored" | "attestor.unchecked" | "notice.critical" | "reading.weak" | "rule.arithmetic" | "rule.lifecycle" | "rule.schema" | "rule.time" | "rule.sla" | "rule.key";
 
 /**
  * A record's JSON, a member a line.

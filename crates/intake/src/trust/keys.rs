@@ -2,6 +2,7 @@
 
 use assayer_proofs::json::{Document, Value};
 use assayer_proofs::key::PublicKey;
+use assayer_proofs::openpgp::SigningKey;
 use assayer_proofs::x509::{Certificate, Crl};
 use assayer_proofs::{MalformedError, encoding};
 use assayer_protocols::{SignerKey, TrustBuilder};
@@ -30,6 +31,18 @@ pub(super) fn add_crls(trust: &mut TrustBuilder, name: &str, bytes: &[u8]) {
     add_each(trust, name, objects(bytes, "a revocation list", |_, der| Crl::parse(der)), |trust, crl| {
         trust.crl(name, crl)
     });
+}
+
+pub(super) fn add_ocsp(trust: &mut TrustBuilder, name: &str, bytes: &[u8]) {
+    let responses = objects(bytes, "an OCSP responder's answer", |_, der| Crl::parse_ocsp(der));
+    add_each(trust, name, responses, |trust, response| trust.crl(name, response));
+}
+
+pub(super) fn add_attestors(trust: &mut TrustBuilder, name: &str, source: Option<&str>, bytes: &[u8]) {
+    match SigningKey::parse_all(&text::decode(bytes)) {
+        Ok(keys) => keys.into_iter().for_each(|key| trust.attestor(source, key)),
+        Err(cause) => trust.ignore(name, &cause.to_string()),
+    }
 }
 
 fn add_each<T>(

@@ -1,6 +1,7 @@
 //! Reads the trust folder.
 
 mod archive;
+mod ethereum;
 mod headers;
 mod keys;
 
@@ -54,6 +55,7 @@ pub fn load_trust(folder: &Path) -> Result<Trust, TrustError> {
         let (path, name) = (entry.path(), relative_name(entry.path(), folder));
         let read = || std::fs::read(path).map_err(|cause| TrustError::Unreadable { path: path.to_owned(), cause });
         let (role, within) = name.split_once('/').unwrap_or((&name, ""));
+        let source = within.split_once('/').map(|(source, _)| percent_decode_str(source).decode_utf8_lossy());
         match role.to_ascii_lowercase().as_str() {
             "policy.toml" => {
                 let policy = if std::mem::replace(&mut has_policy, true) {
@@ -67,16 +69,18 @@ pub fn load_trust(folder: &Path) -> Result<Trust, TrustError> {
                 let cause = "the editor added .txt to its name, which must be policy.toml".to_owned();
                 return Err(TrustError::Policy { path: path.to_owned(), cause });
             }
-            "signers" => {
-                let source = within.split_once('/').map(|(source, _)| percent_decode_str(source).decode_utf8_lossy());
-                keys::add_signers(&mut trust, &name, source.as_deref(), &read()?);
-            }
+            "signers" => keys::add_signers(&mut trust, &name, source.as_deref(), &read()?),
+            "pgp" => keys::add_attestors(&mut trust, &name, source.as_deref(), &read()?),
             "tsa" => keys::add_authorities(&mut trust, &name, &read()?),
             "crls" => keys::add_crls(&mut trust, &name, &read()?),
+            "ocsp" => keys::add_ocsp(&mut trust, &name, &read()?),
+            "ethereum" => ethereum::add(&mut trust, &name, &read()?),
             "headers" => headers::add(&mut trust, &name, &read()?),
             "archive" => snapshots.add(&name, path),
             _ if role.to_ascii_lowercase().starts_with("readme") => {}
-            _ => trust.ignore(&name, "it is not in signers/, tsa/, crls/, headers/ or archive/"),
+            _ => {
+                trust.ignore(&name, "it is not in signers/, tsa/, crls/, ocsp/, pgp/, headers/, ethereum/ or archive/")
+            }
         }
     }
     snapshots.finish(&mut trust);

@@ -28,6 +28,8 @@ pub struct Headers {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Block {
+    /// Its hash, as explorers show it.
+    pub hash: Hash,
     /// Its Merkle root, in the header's byte order.
     pub merkle_root: Hash,
     /// The time that its miner gave it.
@@ -68,7 +70,10 @@ impl Headers {
         let (first, run) = self.runs.range(..=height).next_back()?;
         let from_here = run.get((height - first) as usize..)?;
         let header = from_here.first()?;
+        let mut hash = header.block_hash().to_byte_array();
+        hash.reverse();
         Some(Block {
+            hash,
             merkle_root: header.merkle_root.to_byte_array(),
             time: Time::from_unix(header.time.into()),
             confirmations: u32::try_from(from_here.len()).unwrap_or(u32::MAX),

@@ -18,6 +18,9 @@ pub struct Certificate {
     pub(crate) key_id: Option<Vec<u8>>,
     pub(super) subject: Name,
     pub(super) signed: Signed,
+    /// The issuer's name and the key as they are encoded, of which OCSP takes digests.
+    pub(super) issuer_der: Vec<u8>,
+    pub(super) key_bits: Vec<u8>,
     pub(super) is_ca: bool,
     pub(super) max_path_length: Option<u32>,
     /// It has a critical extension or a constraint that is not enforced here, so no path may pass through it.
@@ -26,6 +29,7 @@ pub struct Certificate {
     pub(super) has_other_names: bool,
     key_usage: Option<KeyUsage>,
     stamps_time: bool,
+    answers_ocsp: bool,
     subject_text: String,
     validity: (Time, Time),
     key: PublicKey,
@@ -42,6 +46,8 @@ impl Certificate {
             serial: parsed.raw_serial().to_vec(),
             key_id: None,
             signed: Signed::parse(der)?,
+            issuer_der: parsed.issuer().as_raw().to_vec(),
+            key_bits: parsed.public_key().subject_public_key.data.to_vec(),
             // Roots from before version 3 have no extension to say so.
             is_ca: parsed.version() == X509Version::V1 && subject == issuer,
             max_path_length: None,
@@ -51,6 +57,7 @@ impl Certificate {
             has_other_names: false,
             key_usage: None,
             stamps_time: false,
+            answers_ocsp: false,
             subject_text: name::rfc4514(parsed.subject()),
             validity: (
                 Time::from_unix(validity.not_before.timestamp()),
@@ -93,6 +100,10 @@ impl Certificate {
         self.stamps_time && self.may_sign()
     }
 
+    pub(super) fn may_answer_ocsp(&self) -> bool {
+        self.answers_ocsp && self.may_sign() && !self.has_unknown_demand
+    }
+
     pub(super) fn may_certify(&self) -> bool {
         self.is_ca && self.key_usage.is_none_or(|usage| usage.key_cert_sign())
     }
@@ -111,7 +122,9 @@ impl Certificate {
                 (self.is_ca, self.max_path_length) = (limits.ca, limits.path_len_constraint);
             }
             ParsedExtension::KeyUsage(usage) => self.key_usage = Some(*usage),
-            ParsedExtension::ExtendedKeyUsage(purposes) => self.stamps_time = purposes.time_stamping,
+            ParsedExtension::ExtendedKeyUsage(purposes) => {
+                (self.stamps_time, self.answers_ocsp) = (purposes.time_stamping, purposes.ocsp_signing);
+            }
             ParsedExtension::SubjectKeyIdentifier(id) => self.key_id = Some(id.0.to_vec()),
             ParsedExtension::SubjectAlternativeName(_) => self.has_other_names = true,
             ParsedExtension::NameConstraints(limits) => {

@@ -1,6 +1,7 @@
-//! Certificate revocation lists.
+//! What issuers say of revocation: certificate revocation lists, and OCSP responses to the same effect.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use x509_parser::asn1_rs::FromDer;
@@ -8,18 +9,22 @@ use x509_parser::extensions::ParsedExtension;
 use x509_parser::revocation_list::CertificateRevocationList;
 use x509_parser::x509::ReasonCode;
 
+use super::ocsp::Response;
 use super::{Certificate, Name, Signed};
 use crate::{MalformedError, Time};
 
-/// A parsed revocation list. It counts only once it verifies under its issuer.
+/// A parsed revocation list, or an OCSP response, which is one for just the certificates that it names. It counts only
+/// once it verifies under its issuer.
 #[derive(Debug)]
 pub struct Crl {
-    pub(super) issuer: Name,
-    /// Until when it shows that the certificates it does not list are good; never, if part of it is not understood.
-    pub(super) vouches_until: Time,
-    revoked: HashMap<Vec<u8>, Revocation>,
-    signed: Signed,
+    content: Content,
     verified: AtomicBool,
+}
+
+#[derive(Debug)]
+enum Content {
+    List(List),
+    Response(Response),
 }
 
 /// An entry of a revocation list.
@@ -32,9 +37,96 @@ pub struct Revocation {
     pub compromised: bool,
 }
 
+impl Revocation {
+    /// Whether it is held against a signature that claims this time.
+    pub(crate) fn taints(self, time: Time) -> bool {
+        self.compromised || self.since <= time
+    }
+}
+
+/// What is said of one certificate.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Status {
+    pub(super) revocation: Option<Revocation>,
+    /// Until when no other revocation is ruled out; never, if part of the statement is not understood.
+    pub(super) vouches_until: Time,
+}
+
 impl Crl {
-    /// Parses DER.
+    /// Parses a revocation list in DER.
     pub fn parse(der: &[u8]) -> Result<Self, MalformedError> {
+        Ok(Self { content: Content::List(List::parse(der)?), verified: AtomicBool::new(false) })
+    }
+
+    /// Parses an OCSP response in DER.
+    pub fn parse_ocsp(der: &[u8]) -> Result<Self, MalformedError> {
+        Ok(Self { content: Content::Response(Response::parse(der)?), verified: AtomicBool::new(false) })
+    }
+
+    /// What it is, for a message.
+    pub fn kind(&self) -> &'static str {
+        match self.content {
+            Content::List(_) => "revocation list",
+            Content::Response(_) => "OCSP response",
+        }
+    }
+
+    /// Whether it has verified under any issuer met so far.
+    pub fn was_verified(&self) -> bool {
+        self.verified.load(Ordering::Relaxed)
+    }
+
+    /// Whether it could say anything of this certificate.
+    pub(super) fn concerns(&self, certificate: &Certificate) -> bool {
+        match &self.content {
+            Content::List(list) => list.issuer == certificate.issuer,
+            Content::Response(response) => response.concerns(certificate),
+        }
+    }
+
+    /// An OCSP responder's certificate may be among the `known` ones, and may be revoked by one of the `others`.
+    pub(super) fn is_by(&self, issuer: &Certificate, known: &[Arc<Certificate>], others: &[Arc<Self>]) -> bool {
+        let is_revoked = |responder: &Certificate, time: Time| {
+            others.iter().any(|other| match &other.content {
+                Content::List(list) => {
+                    list.revoked.get(&responder.serial).is_some_and(|entry| entry.taints(time)) && list.is_by(issuer)
+                }
+                Content::Response(_) => false,
+            })
+        };
+        let holds = match &self.content {
+            Content::List(list) => list.is_by(issuer),
+            Content::Response(response) => response.is_by(issuer, known, &is_revoked),
+        };
+        self.verified.fetch_or(holds, Ordering::Relaxed);
+        holds
+    }
+
+    /// What it says of a certificate that it concerns, given the issuer under which it verifies.
+    pub(super) fn status(&self, certificate: &Certificate, issuer: &Certificate) -> Option<Status> {
+        match &self.content {
+            Content::List(list) => Some(Status {
+                revocation: list.revoked.get(&certificate.serial).copied(),
+                vouches_until: list.vouches_until,
+            }),
+            Content::Response(response) if certificate.signed.is_by(issuer.key()) => {
+                response.status(certificate, issuer)
+            }
+            Content::Response(_) => None,
+        }
+    }
+}
+
+#[derive(Debug)]
+struct List {
+    issuer: Name,
+    vouches_until: Time,
+    revoked: HashMap<Vec<u8>, Revocation>,
+    signed: Signed,
+}
+
+impl List {
+    fn parse(der: &[u8]) -> Result<Self, MalformedError> {
         let (_, list) =
             CertificateRevocationList::from_der(der).map_err(|_| MalformedError("it is not a revocation list"))?;
         let mut understood = true;
@@ -62,22 +154,10 @@ impl Crl {
             vouches_until: next_update.map_or(Time::MIN, |time| Time::from_unix(time.timestamp())),
             revoked,
             signed: Signed::parse(der)?,
-            verified: AtomicBool::new(false),
         })
     }
 
-    /// Whether it has verified under any issuer met so far.
-    pub fn was_verified(&self) -> bool {
-        self.verified.load(Ordering::Relaxed)
-    }
-
-    pub(super) fn is_by(&self, issuer: &Certificate) -> bool {
-        let holds = issuer.subject == self.issuer && issuer.may_revoke() && self.signed.is_by(issuer.key());
-        self.verified.fetch_or(holds, Ordering::Relaxed);
-        holds
-    }
-
-    pub(super) fn entry(&self, certificate: &Certificate) -> Option<Revocation> {
-        self.revoked.get(&certificate.serial).copied()
+    fn is_by(&self, issuer: &Certificate) -> bool {
+        issuer.subject == self.issuer && issuer.may_revoke() && self.signed.is_by(issuer.key())
     }
 }

@@ -3,6 +3,7 @@
 mod certificate;
 mod crl;
 mod name;
+mod ocsp;
 mod path;
 
 pub use certificate::Certificate;
@@ -14,7 +15,7 @@ use crate::MalformedError;
 use crate::ber::{self, Cursor};
 use crate::key::{PublicKey, Scheme};
 
-/// The envelope that certificates and revocation lists share.
+/// The envelope that certificates, revocation lists and OCSP responses share.
 #[derive(Debug)]
 struct Signed {
     body: Vec<u8>,

@@ -19,7 +19,7 @@ impl Anchors {
     pub fn new(trusted: Vec<Arc<Certificate>>, crls: Vec<Arc<Crl>>) -> Self {
         // Tried now, so that a list counts as verified even when no signer of this issuer turns up.
         for crl in &crls {
-            let _ = trusted.iter().any(|issuer| crl.is_by(issuer));
+            let _ = trusted.iter().any(|issuer| crl.is_by(issuer, &trusted, &crls));
         }
         Self { trusted, crls }
     }
@@ -50,7 +50,7 @@ pub struct Paths(Vec<Vec<Link>>);
 pub enum Standing<'a> {
     /// A path is valid.
     Valid {
-        /// A revocation list that was still current covers each certificate below the anchor.
+        /// A revocation list or OCSP response that was still current covers each certificate below the anchor.
         revocation_checked: bool,
         /// A certificate on the path is signed with SHA-1.
         weak: bool,
@@ -82,7 +82,7 @@ impl Paths {
 
 fn judge(path: &[Link], time: Time) -> Standing<'_> {
     for link in path {
-        if let Some(&revocation) = link.revocations.iter().find(|entry| entry.compromised || entry.since <= time) {
+        if let Some(&revocation) = link.revocations.iter().find(|entry| entry.taints(time)) {
             return Standing::Revoked(&link.certificate, revocation);
         }
     }
@@ -141,13 +141,16 @@ impl Search<'_> {
     /// Anchors are looked up too: trusting a signer's own certificate must not hide its revocation.
     fn link(&self, certificate: Arc<Certificate>, delegated: bool) -> Link {
         let mut link = Link { certificate, revocations: Vec::new(), vouched_until: Time::MIN };
-        for crl in self.anchors.crls.iter().filter(|crl| crl.issuer == link.certificate.issuer) {
+        let crls = &self.anchors.crls;
+        for crl in crls.iter().filter(|crl| crl.concerns(&link.certificate)) {
             let speaks_for_issuer = |signer: &Arc<Certificate>| {
                 link.certificate.signed.is_by(signer.key()) || (delegated && self.is_unrevoked(signer))
             };
-            if self.known.iter().any(|signer| crl.is_by(signer) && speaks_for_issuer(signer)) {
-                link.revocations.extend(crl.entry(&link.certificate));
-                link.vouched_until = link.vouched_until.max(crl.vouches_until);
+            let mut signers =
+                self.known.iter().filter(|signer| crl.is_by(signer, &self.known, crls) && speaks_for_issuer(signer));
+            if let Some(status) = signers.find_map(|signer| crl.status(&link.certificate, signer)) {
+                link.revocations.extend(status.revocation);
+                link.vouched_until = link.vouched_until.max(status.vouches_until);
             }
         }
         link

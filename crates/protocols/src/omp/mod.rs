@@ -2,6 +2,7 @@
 
 mod chain;
 mod change;
+mod original;
 mod routing;
 mod ties;
 mod trace;
@@ -11,23 +12,27 @@ use std::collections::{BTreeMap, HashMap};
 use assayer_proofs::json::Value;
 
 use crate::dossier::Dossier;
+use crate::log::Log;
 use crate::readings::Point;
 use crate::sheet::Note;
 use crate::timestamp::UNCHECKED_AUTHORITY;
 use crate::witness::Witnesses;
 use crate::{Audit, Check, Code, Place, Protocol};
 use change::{ChangeRecord, Configuration};
+use original::Original;
 use trace::{ReadTrace, Seal};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Kind {
     Trace,
     Change,
+    Original,
 }
 
 pub(crate) enum Object {
     Trace(Box<ReadTrace>),
     Change(Box<ChangeRecord>),
+    Original(Box<Original>),
 }
 
 /// Several marks count, so that a trace with one of them cut out is still a trace, and fails as one.
@@ -36,6 +41,9 @@ pub(crate) fn recognise(value: Value<'_>) -> Option<Kind> {
     if marks(&["trace_id", "trace_content_hash", "trace_chain_hash", "routing_path", "tst_raw"]) >= 2 {
         return Some(Kind::Trace);
     }
+    if Original::is_in(value) {
+        return Some(Kind::Original);
+    }
     (marks(&["tcr_id", "tcr_hash"]) >= 1).then_some(Kind::Change)
 }
 
@@ -43,6 +51,7 @@ pub(crate) fn read(kind: Kind, value: Value<'_>, place: Place, audit: Audit<'_>)
     match kind {
         Kind::Trace => Object::Trace(Box::new(trace::read(value, place, audit))),
         Kind::Change => Object::Change(Box::new(ChangeRecord::read(value, place))),
+        Kind::Original => Object::Original(Box::new(Original::read(value, place))),
     }
 }
 
@@ -50,29 +59,41 @@ pub(crate) fn points() -> Vec<(&'static str, Vec<&'static str>)> {
     vec![CONTENT.names(), chain::LINK.names()]
 }
 
-/// The OMP evidence read so far, by deployment.
+/// The OMP evidence read so far.
 #[derive(Default)]
-pub(crate) struct Evidence(BTreeMap<String, Deployment>);
+pub(crate) struct Evidence {
+    deployments: BTreeMap<String, Deployment>,
+    /// These find their traces once everything is read.
+    originals: Vec<Original>,
+}
 
 impl Evidence {
     pub(crate) fn add(&mut self, object: Object) {
         match object {
             Object::Trace(trace) => self.deployment(&trace.record.source).add(*trace),
             Object::Change(change) => self.deployment(&change.deployment).changes.push(*change),
+            Object::Original(original) => self.originals.push(*original),
         }
     }
 
-    pub(crate) fn finish(self, audit: Audit<'_>, witnesses: &Witnesses) -> Vec<Dossier> {
-        self.0.into_values().map(|deployment| deployment.finish(audit, witnesses)).collect()
+    pub(crate) fn finish(mut self, audit: Audit<'_>, witnesses: &Witnesses, general: &mut Log) -> Vec<Dossier> {
+        for original in self.originals {
+            match self.deployments.values_mut().find(|deployment| original.belongs_to(&deployment.dossier)) {
+                Some(deployment) => deployment.originals.push(original),
+                None => original.report_unused(general),
+            }
+        }
+        self.deployments.into_values().map(|deployment| deployment.finish(audit, witnesses)).collect()
     }
 
     fn deployment(&mut self, id: &str) -> &mut Deployment {
-        self.0.entry(id.to_owned()).or_insert_with(|| Deployment {
+        self.deployments.entry(id.to_owned()).or_insert_with(|| Deployment {
             dossier: Dossier::new(Protocol::Omp, id, REQUIRED),
             seals: Vec::new(),
             shown: Vec::new(),
             configurations: HashMap::new(),
             changes: Vec::new(),
+            originals: Vec::new(),
             authority_unchecked: false,
         })
     }
@@ -86,6 +107,7 @@ struct Deployment {
     shown: Vec<Option<u32>>,
     configurations: HashMap<Configuration, u32>,
     changes: Vec<ChangeRecord>,
+    originals: Vec<Original>,
     authority_unchecked: bool,
 }
 
@@ -114,6 +136,7 @@ impl Deployment {
         dossier.claim(&[Check::Digest, Check::Chain], "is in its place in the chain");
         let routed = [Check::Digest, Check::Score, Check::Routing, Check::Accountability, Check::ChangeControl];
         dossier.claim(&routed, "took the path that its recorded inputs require, under rules not changed unannounced");
+        original::check(&mut dossier, &self.originals, |row| &self.seals[row].commitments);
         dossier.not_proved.extend(LIMITS.map(str::to_owned));
         dossier.not_proved.extend(self.authority_unchecked.then(|| UNCHECKED_AUTHORITY.to_owned()));
         dossier

@@ -7,6 +7,7 @@ use assayer_proofs::json::{Edit, Value};
 use assayer_proofs::rfc3161::Token;
 
 use super::change::Configuration;
+use super::original::Commitments;
 use super::routing::{self, Path};
 use crate::dossier::Record;
 use crate::fields::{self, DRIFT};
@@ -21,7 +22,7 @@ pub(crate) struct ReadTrace {
     pub(super) witness: Option<Witness>,
 }
 
-/// What the chain needs of a trace.
+/// What the chain and the originals need of a trace.
 pub(super) struct Seal {
     /// The stated content hash.
     pub(super) content: Option<Hash>,
@@ -30,6 +31,7 @@ pub(super) struct Seal {
     /// The stated chain hash.
     pub(super) chain: Option<Hash>,
     pub(super) sealed_at: Time,
+    pub(super) commitments: Commitments,
 }
 
 pub(super) fn read(trace: Value<'_>, place: Place, audit: Audit<'_>) -> ReadTrace {
@@ -47,6 +49,7 @@ pub(super) fn read(trace: Value<'_>, place: Place, audit: Audit<'_>) -> ReadTrac
         computed: [hash_without(&UNHASHED[1..]), hash_without(&UNHASHED)],
         chain: sheet.judge(Check::Form, fields::hash(trace, "trace_chain_hash")),
         sealed_at: sealed.or(decided).or(created).unwrap_or(Time::MAX),
+        commitments: Commitments::of_trace(trace),
     };
 
     let stamp = check_token(trace, &seal, audit, &mut sheet);

@@ -10,7 +10,7 @@ use assayer_proofs::json::Value;
 use super::bundle::Bundle;
 use crate::fields::{self, DRIFT};
 use crate::sheet::{Note, ensure};
-use crate::witness::{HeaderSays, NamedBlock, Proof, Witnesses};
+use crate::witness::{Chain, HeaderSays, NamedBlock, Proof, Witnesses};
 use crate::{Audit, Check, Code, wording};
 
 /// A `blockchain_anchor`.
@@ -47,7 +47,7 @@ impl Anchor {
         let proof = match (written, bytes.as_deref().map(|bytes| Proof::read(bytes, audit))) {
             (None, _) => Err(Note::new(Code::AnchorMissing, "The bundle's anchor has no proof.")),
             (_, Some(Ok(proof))) => Ok(proof),
-            _ if !claims.is_on_bitcoin() => Err(claims.unsupported()),
+            _ if !claims.is_on(Chain::Bitcoin) => Err(claims.unsupported()),
             (_, unreadable) => {
                 let cause = unreadable.and_then(Result::err).unwrap_or_else(|| "it is not base64".to_owned());
                 Err(Note::new(Code::SchemaInvalid, format!("The anchor's proof cannot be read: {cause}.")))
@@ -71,7 +71,7 @@ impl Claims {
         };
         Ok(Self {
             chain: text("chain")?,
-            transaction: text("tx_id")?.filter(|id| !id.is_empty()),
+            transaction: text("tx_id")?.map(|id| id.trim_start_matches("0x").to_owned()).filter(|id| !id.is_empty()),
             height: fields::optional(object, "block_height", fields::count)?,
             time: fields::optional(object, "block_timestamp", fields::time)?,
         })
@@ -93,10 +93,25 @@ impl Claims {
         pairs.map(|((name, own), other)| (name, own, other)).find(|(_, own, other)| own != other)
     }
 
-    fn is_on_bitcoin(&self) -> bool {
-        self.chain
-            .as_deref()
-            .is_none_or(|chain| ["bitcoin", "btc", "regtest", "opentimestamps"].iter().any(|name| chain.contains(name)))
+    /// These claims, with `other`'s in place of those that are left open.
+    pub(super) fn filled_from(self, other: &Self) -> Self {
+        Self {
+            chain: self.chain.or_else(|| other.chain.clone()),
+            transaction: self.transaction.or_else(|| other.transaction.clone()),
+            height: self.height.or(other.height),
+            time: self.time.or(other.time),
+        }
+    }
+
+    fn is_on(&self, chain: Chain) -> bool {
+        self.chain.as_deref().is_none_or(|stated| chain.goes_by(stated))
+    }
+
+    /// A bundle may be anchored on a second chain too. That proof neither confirms these claims nor refutes them.
+    fn are_about(&self, supplied: &Proof) -> bool {
+        let is_on_stated = |block: &NamedBlock| self.is_on(block.chain);
+        let names_known_chain = [Chain::Bitcoin, Chain::Ethereum(None)].into_iter().any(|chain| self.is_on(chain));
+        self.is_pending() || !names_known_chain || supplied.blocks.iter().all(is_on_stated)
     }
 
     fn unsupported(&self) -> Note {
@@ -124,7 +139,8 @@ impl Claims {
         }
         let check_block = |block: &NamedBlock| {
             let height = block.height;
-            ensure(block.header != HeaderSays::No, || {
+            // A proof that holds its own header has said more exactly what is wrong with it.
+            ensure(block.header != HeaderSays::No || block.own_time.is_some(), || {
                 Note::new(Code::AnchorMismatch, format!("The proof does not end at the Merkle root of block {height}."))
             })?;
             if let Some(claimed) = &self.transaction {
@@ -137,11 +153,16 @@ impl Claims {
                     )
                 })?;
             }
-            if let HeaderSays::Yes { time, .. } = block.header { check_time(time) } else { Ok(()) }
+            match block.header {
+                HeaderSays::Yes { time, .. } => check_time(time),
+                _ => block.own_time.map_or(Ok(()), check_time),
+            }
         };
         let Some(first) = proof.blocks.first().filter(|_| !self.is_pending()) else { return Ok(()) };
-        ensure(self.is_on_bitcoin(), || {
-            differs("chain", "bitcoin".to_owned(), self.chain.clone().unwrap_or_default())
+        // The name of a chain that Assayer does not know cannot be called wrong.
+        let is_unknown = proof.result.as_ref().is_err_and(|note| note.code() == Code::AnchorUnsupported);
+        ensure(is_unknown || self.is_on(first.chain), || {
+            differs("chain", first.chain.name(), self.chain.clone().unwrap_or_default())
         })?;
         let claimed =
             proof.blocks.iter().filter(|block| self.height.is_none_or(|height| height == u64::from(block.height)));
@@ -156,16 +177,17 @@ pub(super) fn check(bundle: &mut Bundle, starts: Option<&[Hash]>, witnesses: &Wi
     let Some(seal) = &bundle.seal else { return };
     let own = seal.anchor.as_ref().map(|anchor| anchor.proof.as_ref().map_err(Note::clone));
     let own = own.unwrap_or_else(|| Err(Note::new(Code::AnchorMissing, "The bundle has no anchor.")));
+    let claims = seal.anchor.as_ref().map(|anchor| anchor.claims.clone()).unwrap_or_default();
     let proof = match (own, starts) {
         (Err(note), _) if note.is_failure() => Err(note),
         (Err(note), starts) => {
-            starts.unwrap_or_default().iter().find_map(|start| witnesses.starting_from(start)).ok_or(note)
+            let supplied = |start: &Hash| witnesses.starting_from(start, |proof| claims.are_about(proof));
+            starts.unwrap_or_default().iter().find_map(supplied).ok_or(note)
         }
-        (Ok(own), Some(starts)) => upgraded(own, starts, witnesses),
+        (Ok(own), Some(starts)) => upgraded(own, &claims, starts, witnesses),
         (Ok(own), None) if own.result.is_err() => Ok(own),
         (Ok(_), None) => return,
     };
-    let claims = seal.anchor.as_ref().map(|anchor| anchor.claims.clone()).unwrap_or_default();
     let proof = match proof.and_then(|proof| claims.check(proof).map(|()| proof)) {
         Ok(proof) => proof,
         Err(note) => return bundle.sheet.note(Check::Anchor, note),
@@ -174,7 +196,8 @@ pub(super) fn check(bundle: &mut Bundle, starts: Option<&[Hash]>, witnesses: &Wi
         HeaderSays::Yes { confirmations, .. } => Some((block.height, confirmations)),
         _ => None,
     });
-    (bundle.anchored.height, bundle.anchored.confirmations) = counted.unzip();
+    bundle.anchored.height = counted.map(|(height, _)| height);
+    bundle.anchored.confirmations = counted.and_then(|(_, confirmations)| confirmations);
     let Some(witness) = proof.enter(Check::Anchor, &mut bundle.sheet) else { return };
     (bundle.anchored.time, bundle.anchored.authority_unchecked) = (Some(witness.time), !witness.revocation_checked);
     // One block is enough, but if it is not the claimed one, the claimed time was never compared.
@@ -191,7 +214,7 @@ pub(super) fn check(bundle: &mut Bundle, starts: Option<&[Hash]>, witnesses: &Wi
 }
 
 /// The bundle's own proof, or a supplied upgrade of it if it is not complete.
-fn upgraded<'a>(own: &'a Proof, starts: &[Hash], witnesses: &'a Witnesses) -> Result<&'a Proof, Note> {
+fn upgraded<'a>(own: &'a Proof, claims: &Claims, starts: &[Hash], witnesses: &'a Witnesses) -> Result<&'a Proof, Note> {
     let Some(start) = starts.iter().find(|start| own.stamps(*start)) else {
         if own.digest.is_none() {
             return Ok(own);
@@ -205,7 +228,7 @@ fn upgraded<'a>(own: &'a Proof, starts: &[Hash], witnesses: &'a Witnesses) -> Re
         return Ok(own);
     }
     let is_better = |supplied: &&Proof| supplied.result.is_ok() || supplied.is_failure() || own.blocks.is_empty();
-    Ok(witnesses.starting_from(start).filter(is_better).unwrap_or(own))
+    Ok(witnesses.starting_from(start, |proof| claims.are_about(proof)).filter(is_better).unwrap_or(own))
 }
 
 fn check_timing(bundle: &Bundle, proven: Time, audit: Audit<'_>) -> Result<(), Note> {

@@ -4,9 +4,11 @@ use std::collections::{HashMap, HashSet};
 
 use rayon::prelude::*;
 
+use super::attestation::{self, Attestation};
 use super::bundle::{Bundle, ReadBundle};
 use super::inclusion::Path;
 use super::item::{Item, ReadItem};
+use super::notice::{self, Notice};
 use super::rules::Facts;
 use super::tlpa::Tlpa;
 use super::{archive, chain, membership, succession};
@@ -23,9 +25,11 @@ pub(super) struct Institution {
     /// The rows that came with a Merkle proof.
     pub(super) disclosed: HashSet<usize>,
     pub(super) paths: Vec<(usize, Path)>,
+    pub(super) notices: Vec<Notice>,
     /// By row.
     items: Vec<Item>,
     facts: Facts,
+    attestations: Vec<(usize, Box<Attestation>)>,
     bundles: Vec<Bundle>,
     /// The places in `bundles` of each id's versions, until the bundles are sorted.
     versions: HashMap<String, Vec<usize>>,
@@ -41,6 +45,8 @@ impl Institution {
             paths,
             items,
             facts,
+            notices: Vec::new(),
+            attestations: Vec::new(),
             bundles,
             versions,
             tlpas,
@@ -51,6 +57,7 @@ impl Institution {
         if let Some(row) = self.dossier.admit(read.record) {
             self.items.push(read.item);
             self.facts.add(row, read.fact);
+            self.attestations.extend(read.attestation.map(|attestation| (row, attestation)));
         }
     }
 
@@ -98,7 +105,7 @@ impl Institution {
     }
 
     pub(super) fn finish(mut self, audit: Audit<'_>, witnesses: &Witnesses) -> Dossier {
-        let attested = self.check_signed_parts(audit);
+        let mut attested = self.check_signed_parts(audit);
         let (dossier, bundles) = (&mut self.dossier, &mut self.bundles);
         let tree = membership::check_roots(dossier, bundles, audit);
         membership::check_listings(dossier, &self.items, bundles);
@@ -111,6 +118,8 @@ impl Institution {
         let whole_modules = chain::check(dossier, &self.items, bundles, audit);
         self.facts.check(dossier, &whole_modules);
         self.pass_down(&attested);
+        attestation::check(&mut self.dossier, &self.items, &self.attestations, audit);
+        notice::check(&mut self.dossier, std::mem::take(&mut self.notices), &self.bundles, &mut attested, audit);
         self.describe(&attested, audit);
         self.dossier
     }
@@ -181,10 +190,12 @@ impl Institution {
 
     fn describe(&mut self, attested: &[Marks], audit: Audit<'_>) {
         let dossier = &mut self.dossier;
+        let particulars = std::mem::take(&mut dossier.proved);
         dossier.claim(&[Check::Digest, Check::Signature], "is unchanged since a trusted key signed it");
         dossier.claim(&[Check::Signature, Check::Chain], "is in its place in its module's chain");
         dossier.claim(&[Check::Digest, Check::Merkle, Check::Anchor], "has content that was anchored in time");
         dossier.claim(&[Check::Digest, Check::Merkle, Check::Archive], "is in a bundle that the DOI archive holds");
+        dossier.proved.extend(particulars);
         let from_snapshots =
             self.bundles.iter().filter(|bundle| bundle.is_from_snapshot).flat_map(|bundle| &bundle.ids);
         let undisclosed = from_snapshots.filter(|&&id| dossier.first_row(id).is_none()).count();

@@ -4,6 +4,7 @@ use assayer_proofs::digest::{Algorithm, Hash, Hash256};
 use assayer_proofs::json::{Document, Edit, Value};
 use assayer_proofs::key::Scheme;
 
+use super::attestation::Attestation;
 use super::rules::{self, Fact};
 use crate::dossier::Record;
 use crate::sheet::{Note, Reach, Sheet};
@@ -14,6 +15,7 @@ pub(crate) struct ReadItem {
     pub(super) record: Record,
     pub(super) item: Item,
     pub(super) fact: Option<Fact>,
+    pub(super) attestation: Option<Box<Attestation>>,
 }
 
 /// What the chain and the bundles need of an item. The digest of the whole item is its row's fingerprint.
@@ -119,7 +121,7 @@ pub(super) fn read(value: Value<'_>, place: Place, audit: Audit<'_>) -> ReadItem
         fingerprint: function.of(&[value.canonical_text().as_bytes()]),
         sheet,
     };
-    ReadItem { record, item, fact }
+    ReadItem { record, item, fact, attestation: Attestation::read(value) }
 }
 
 /// Adds the fields that differ from the signed copy to the one finding that they explain best.

@@ -2,6 +2,7 @@
 
 mod anchor;
 mod archive;
+mod attestation;
 mod bundle;
 mod chain;
 mod graph;
@@ -9,6 +10,7 @@ mod inclusion;
 mod institution;
 mod item;
 mod membership;
+mod notice;
 mod rules;
 mod sequence;
 mod succession;
@@ -27,6 +29,7 @@ use bundle::ReadBundle;
 use inclusion::Inclusion;
 use institution::Institution;
 use item::ReadItem;
+use notice::Notice;
 use tlpa::Tlpa;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,6 +38,7 @@ pub(crate) enum Kind {
     Bundle,
     Tlpa,
     Inclusion,
+    Notice,
 }
 
 pub(crate) enum Object {
@@ -42,6 +46,7 @@ pub(crate) enum Object {
     Bundle(Box<ReadBundle>),
     Tlpa(Box<Tlpa>),
     Inclusion(Box<Inclusion>),
+    Notice(Box<Notice>),
 }
 
 /// Several marks count, so that a record with one of them cut out is still recognised, and fails as what it is.
@@ -53,8 +58,10 @@ pub(crate) fn recognise(value: Value<'_>) -> Option<Kind> {
         Some(Kind::Inclusion)
     } else if marks(&["merkle_tree", "prev_bundle_digest", "bundle_signature"]) >= 2 {
         Some(Kind::Bundle)
+    } else if marks(&["tlpa_version", "tlpa_digest", "tlpa_signature"]) >= 2 {
+        Some(Kind::Tlpa)
     } else {
-        (marks(&["tlpa_version", "tlpa_digest", "tlpa_signature"]) >= 2).then_some(Kind::Tlpa)
+        Notice::is_in(value).then_some(Kind::Notice)
     }
 }
 
@@ -63,7 +70,7 @@ pub(crate) fn carried(kind: Kind, value: Value<'_>) -> Vec<Value<'_>> {
     let names: &[&str] = match kind {
         Kind::Bundle => &["items", "tlpa"],
         Kind::Inclusion => &["tlpa"],
-        Kind::Item | Kind::Tlpa => &[],
+        Kind::Item | Kind::Tlpa | Kind::Notice => &[],
     };
     names.iter().filter_map(|name| value.present(name)).collect()
 }
@@ -74,6 +81,7 @@ pub(crate) fn read(kind: Kind, value: Value<'_>, place: Place, audit: Audit<'_>)
         Kind::Bundle => Object::Bundle(Box::new(bundle::read(value, place, audit))),
         Kind::Tlpa => Object::Tlpa(Box::new(Tlpa::read(value, place))),
         Kind::Inclusion => Object::Inclusion(Box::new(Inclusion::read(value, place))),
+        Kind::Notice => Object::Notice(Box::new(Notice::read(value, place).expect("it was recognised as one"))),
     }
 }
 
@@ -86,9 +94,10 @@ pub(crate) fn points() -> Vec<(&'static str, Vec<&'static str>)> {
 #[derive(Default)]
 pub(crate) struct Evidence {
     institutions: BTreeMap<String, Institution>,
-    /// These two name no institution, and find theirs once everything is read.
+    /// These need name no institution, and find theirs once everything is read.
     tlpas: Vec<Tlpa>,
     inclusions: Vec<Inclusion>,
+    notices: Vec<Notice>,
 }
 
 impl Evidence {
@@ -98,6 +107,10 @@ impl Evidence {
             Object::Bundle(bundle) => self.institution(&bundle.institution).add_bundle(*bundle),
             Object::Tlpa(tlpa) => self.tlpas.push(*tlpa),
             Object::Inclusion(inclusion) => self.inclusions.push(*inclusion),
+            Object::Notice(notice) => match notice.institution.clone() {
+                Some(id) => self.institution(&id).notices.push(*notice),
+                None => self.notices.push(*notice),
+            },
         }
     }
 
@@ -118,6 +131,13 @@ impl Evidence {
                 (Some(&owner), all) => all[owner].add_tlpa(tlpa),
                 (None, [only]) => tlpa.report_orphan(&mut only.dossier.log),
                 (None, _) => tlpa.report_orphan(general),
+            }
+        }
+        for notice in self.notices {
+            let owner = notice.bundle_id.as_ref().and_then(|id| owners.get(id)?.first().copied());
+            match owner.or((institutions.len() == 1).then_some(0)) {
+                Some(owner) => institutions[owner].notices.push(notice),
+                None => notice.report_orphan(general),
             }
         }
         institutions.into_iter().map(|institution| institution.finish(audit, witnesses)).collect()

@@ -2,11 +2,15 @@
 
 mod keyring;
 mod policy;
+mod roles;
 
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use assayer_proofs::bitcoin::{HEADER_SIZE, Headers, Network};
+use assayer_proofs::digest::Hash;
+use assayer_proofs::ethereum;
+use assayer_proofs::openpgp::SigningKey;
 use assayer_proofs::rfc3161::Authorities;
 use assayer_proofs::x509::{Anchors, Certificate, Crl};
 
@@ -32,6 +36,10 @@ pub struct Trust {
     pub(crate) policy: Policy,
     pub(crate) authorities: Authorities,
     pub(crate) headers: Headers,
+    pub(crate) ethereum: ethereum::Blocks,
+    attestors: Vec<(Option<String>, SigningKey)>,
+    /// The keys of SCITT transparency services.
+    pub(crate) services: Keyring,
     for_anyone: Keyring,
     by_source: HashMap<String, Keyring>,
     archive: Option<Box<dyn Archive>>,
@@ -59,8 +67,8 @@ impl Trust {
     /// Reports what was wrong with the trust folder. A list's issuer may come with the evidence, so this comes last.
     pub(crate) fn report(&self, log: &mut Log) {
         let mut notes = self.notes.clone();
-        for (name, _) in self.crls.iter().filter(|(_, crl)| !crl.was_verified()) {
-            let message = format!("The revocation list {name} does not verify under any issuer at hand.");
+        for (name, crl) in self.crls.iter().filter(|(_, crl)| !crl.was_verified()) {
+            let message = format!("The {} {name} does not verify under any issuer at hand.", crl.kind());
             notes.push(Note::new(Code::FileIgnored, message));
         }
         for rejected in self.headers.rejected() {
@@ -85,9 +93,13 @@ impl Default for Trust {
 pub struct TrustBuilder {
     policy: Policy,
     signers: Vec<(Option<String>, Arc<SignerKey>)>,
+    services: Vec<Arc<SignerKey>>,
     authorities: Vec<Arc<Certificate>>,
     crls: Vec<(String, Arc<Crl>)>,
     headers: Vec<[u8; HEADER_SIZE]>,
+    ethereum_blocks: Vec<(Option<u32>, Hash)>,
+    ethereum_headers: Vec<ethereum::Header>,
+    attestors: Vec<(Option<String>, SigningKey)>,
     archive: Option<Box<dyn Archive>>,
     notes: Vec<Note>,
 }
@@ -103,12 +115,17 @@ impl TrustBuilder {
         self.signers.push((source.map(str::to_owned), Arc::new(key)));
     }
 
+    /// Trusts a key to sign a transparency service's receipts.
+    pub fn service(&mut self, key: SignerKey) {
+        self.services.push(Arc::new(key));
+    }
+
     /// Trusts a certificate as an anchor for time stamps.
     pub fn authority(&mut self, certificate: Certificate) {
         self.authorities.push(Arc::new(certificate));
     }
 
-    /// Adds a revocation list, under the name of its file.
+    /// Adds a revocation list or an OCSP response, under the name of its file.
     pub fn crl(&mut self, file: &str, crl: Crl) {
         self.crls.push((file.to_owned(), Arc::new(crl)));
     }
@@ -148,8 +165,11 @@ impl TrustBuilder {
         Trust {
             for_anyone: keyring(None),
             by_source: sources.into_iter().map(|source| (source.clone(), keyring(Some(source)))).collect(),
+            services: Keyring::new(self.services, crls.clone()),
             authorities: Authorities::new(Anchors::new(self.authorities, crls)),
             headers: Headers::select(self.policy.network, &self.policy.checkpoints, &self.headers),
+            ethereum: ethereum::Blocks::select(&self.ethereum_blocks, &self.ethereum_headers),
+            attestors: self.attestors,
             policy: self.policy,
             archive: self.archive,
             snapshots,

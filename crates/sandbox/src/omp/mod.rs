@@ -1,6 +1,7 @@
 //! The practice bank's OMP ledger: traces are decided and stamped in parallel batches, then chained in order.
 
 mod decision;
+mod original;
 
 use base64::prelude::{BASE64_STANDARD, Engine as _};
 use rayon::prelude::*;
@@ -12,7 +13,7 @@ use crate::clock::{DAY, HOUR, MINUTE, SECOND, Time, midnight, millis};
 use crate::dice::Dice;
 use crate::digest::{Digest, sha256};
 use crate::error::Result;
-use crate::folder::Folder;
+use crate::folder::{Folder, Stream};
 use crate::options::{Options, TraceContent, TraceLink};
 use crate::tampering::Tampering;
 use crate::tsa::Tsa;
@@ -32,6 +33,7 @@ pub(crate) fn produce(options: &Options, out: &Folder) -> Result<Produced> {
 
     let mut produced = Produced::default();
     let mut ledger = out.stream("evidence/omp/ledger.jsonl")?;
+    let mut originals = pipeline.has_originals().then(|| out.stream("evidence/omp/originals.jsonl")).transpose()?;
     // The chain as it is handed over, and as the examiner saw it before any trace was removed.
     let mut head = sha256(format!("VERIDOM-GENESIS-{DEPLOYMENT}"));
     let mut seen_head = head;
@@ -50,12 +52,16 @@ pub(crate) fn produce(options: &Options, out: &Folder) -> Result<Produced> {
             }
             if !after_gap {
                 produced.faults.extend(trace.fault.map(|fault| fault.on(&trace.id)));
+                if let Some((file, original)) = originals.as_mut().zip(trace.original) {
+                    file.line(&original)?;
+                }
                 ledger.write(&trace.text[..trace.text.len() - 1])?;
                 ledger.line(&format!(r#","trace_chain_hash":"{}"}}"#, hex::encode(head)))?;
             }
         }
     }
     ledger.finish()?;
+    originals.map(Stream::finish).transpose()?;
     if seen_head != head {
         produced.heads.push((DEPLOYMENT, vec![hex::encode(seen_head)]));
     }
@@ -77,6 +83,7 @@ struct Stamped {
     fault: Option<Tampering>,
     content_hash: Digest,
     text: String,
+    original: Option<String>,
 }
 
 impl Pipeline<'_> {
@@ -100,6 +107,11 @@ impl Pipeline<'_> {
         out.write("evidence/omp/threshold-change.tst", self.tsa.stamp(&digest, notice + MINUTE, 1)?)
     }
 
+    fn has_originals(&self) -> bool {
+        let needs_them = |(_, fault): &(_, _)| matches!(fault, Tampering::RequestDiffers | Tampering::SourceDiffers);
+        self.options.originals || self.faults.iter().any(needs_them)
+    }
+
     fn trace(&self, index: usize) -> Result<Stamped> {
         let mut dice = Dice::new(self.options.seed, &format!("trace {index}"));
         let step = ((self.options.days() as Time * DAY - HOUR) / self.options.traces as Time).max(1);
@@ -114,6 +126,9 @@ impl Pipeline<'_> {
         };
         let age = if fault == Some(Tampering::TraceBackdated) { 5 * DAY } else { 2 * SECOND };
         let mut trace = decision::decide(&mut dice, index, sealed - age, config, fault);
+        let queried = sealed - age - 30;
+        let original =
+            self.has_originals().then(|| original::commit(&mut trace, &mut dice, queried, fault)).transpose()?;
 
         if self.options.omp_content == TraceContent::WithAlg {
             trace["tst_hash_alg"] = "SHA-256".into();
@@ -147,7 +162,7 @@ impl Pipeline<'_> {
             trace[member] = Value::String(value);
         }
         let id = trace["trace_id"].as_str().unwrap_or_default().to_owned();
-        Ok(Stamped { id, fault, content_hash, text: trace.to_string() })
+        Ok(Stamped { id, fault, content_hash, text: trace.to_string(), original })
     }
 
     fn link(&self, content: &Digest, previous: &Digest) -> Digest {

@@ -41,7 +41,7 @@ pub(super) struct Draft {
 impl Node<'_> {
     pub(super) fn seal(&mut self, day: &Day, items: &[Item]) -> Result<Sealed> {
         let draft = self.draft(day, items)?;
-        let witness = self.anchor(day, &draft, day.fault == Some(Tampering::AnchorLate));
+        let witness = self.anchor(day, &draft, day.fault == Some(Tampering::AnchorLate))?;
         self.finish(day, draft, witness)
     }
 
@@ -81,14 +81,14 @@ impl Node<'_> {
         Ok(Draft { bundle, first_digest, to_anchor })
     }
 
-    pub(super) fn anchor(&mut self, day: &Day, draft: &Draft, late: bool) -> Witness {
+    pub(super) fn anchor(&mut self, day: &Day, draft: &Draft, late: bool) -> Result<Witness> {
         let mut anchor = json!({"chain": "bitcoin", "tx_id": null, "block_height": null, "block_timestamp": null});
         let proof = if day.fault == Some(Tampering::AnchorPending) {
             Proof::new(&draft.to_anchor).promised()
         } else {
             let time = midnight(day.number + 1) + if late { 30 * HOUR } else { 20 * MINUTE };
-            let confirmations = if day.fault == Some(Tampering::FourConfirmations) { 4 } else { 6 };
-            let mined = self.chain.anchor(&draft.to_anchor, time, confirmations);
+            let (chain, mined) = self.commit(day, &draft.to_anchor, time)?;
+            anchor["chain"] = chain.into();
             let lie = if day.fault == Some(Tampering::BlockTimeMisreported) { 15 * MINUTE } else { 0 };
             anchor["tx_id"] = mined.tx_id.into();
             anchor["block_height"] = mined.height.into();
@@ -96,7 +96,7 @@ impl Node<'_> {
             mined.proof
         };
         anchor["proof"] = BASE64_STANDARD.encode(&proof).into();
-        Witness { anchor, proof_digest: sha256(proof) }
+        Ok(Witness { anchor, proof_digest: sha256(proof) })
     }
 
     pub(super) fn finish(&self, day: &Day, draft: Draft, witness: Witness) -> Result<Sealed> {

@@ -95,7 +95,7 @@ impl Node<'_> {
             return Ok(());
         }
         let draft = self.draft(day, items)?;
-        let witness = if fault == InsiderRebuilds { sealed.witness.clone() } else { self.anchor(day, &draft, true) };
+        let witness = if fault == InsiderRebuilds { sealed.witness.clone() } else { self.anchor(day, &draft, true)? };
         *sealed = self.finish(day, draft, witness)?;
         self.produced.faults.push(fault.on(&day.bundle_id));
         Ok(())

@@ -7,6 +7,7 @@ mod faults;
 mod items;
 mod lending;
 mod treasury;
+mod witnesses;
 
 use std::fmt::Write as _;
 
@@ -15,6 +16,7 @@ use serde_json::{Value, json};
 use self::bundle::Sealed;
 use self::events::{Bank, Event};
 use self::items::{Item, Keys, Links};
+use self::witnesses::OtherKeys;
 use crate::Produced;
 use crate::archive::Deposit;
 use crate::chain::Chain;
@@ -36,6 +38,7 @@ pub(crate) fn produce(options: &Options, out: &Folder, chain: &mut Chain) -> Res
         out,
         chain,
         keys: Keys::publish(options, out)?,
+        other_keys: OtherKeys::publish(options, out)?,
         dice: Dice::new(options.seed, "bundles"),
         links: Links::default(),
         previous_bundle: Digest::default(),
@@ -68,6 +71,7 @@ struct Node<'a> {
     out: &'a Folder,
     chain: &'a mut Chain,
     keys: Keys,
+    other_keys: OtherKeys,
     dice: Dice,
     links: Links,
     previous_bundle: Digest,
@@ -79,6 +83,7 @@ impl Node<'_> {
     fn run(&mut self, day: &Day, mut events: Vec<Event>, after_gap: bool) -> Result<()> {
         let links_at_dawn = self.links;
         self.spoil_events(day, &mut events)?;
+        self.attest(day, &mut events)?;
         let mut items = self.sign(&events)?;
         self.spoil_signed_items(day, &events, &mut items)?;
         let mut sealed = self.seal(day, &items)?;
@@ -99,7 +104,7 @@ impl Node<'_> {
                 self.produced.heads.push((INSTITUTION, digests.to_vec()));
                 Ok(())
             }
-            _ => self.export(day, &items, &sealed),
+            _ => self.notify(day, &sealed).and_then(|()| self.export(day, &items, &sealed)),
         }
     }
 

@@ -28,7 +28,7 @@ impl Treasury {
             "attestor_role": "CFO",
             "attestor_institution": INSTITUTION,
             "attestation_scope": format!("Liquidity coverage at the close of {}", date(close)),
-            "pgp_signature": "Practice data carries no PGP signature.",
+            "pgp_signature": null,
             "certificate_ref": reference("CERT", 1),
         });
         let attested = close + self.dice.number(10 * MINUTE..=50 * MINUTE);
