@@ -40,7 +40,7 @@ impl Demo {
             Some(paths) => paths,
             empty => {
                 let bank = assayer_sandbox::write_demo(&self.folder.path().join("bank")).map_err(DemoError::sandbox)?;
-                empty.insert((bank.evidence().into(), bank.trust().into()))
+                empty.insert((bank.evidence(), bank.trust()))
             }
         };
         Ok(Request::new([evidence.clone()]).trust(trust.clone()))
