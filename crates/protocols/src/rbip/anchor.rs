@@ -46,6 +46,10 @@ impl Anchor {
         let bytes = written.and_then(base64);
         let proof = match (written, bytes.as_deref().map(|bytes| Proof::read(bytes, audit))) {
             (None, _) => Err(Note::new(Code::AnchorMissing, "The bundle's anchor has no proof.")),
+            // A transaction's proof is never pending, so its chain must be the stated one even if nothing else is stated.
+            (_, Some(Ok(proof))) if proof.blocks.iter().any(|block| block.own_time.is_some()) => {
+                claims.check_chain(&proof).map(|()| proof)
+            }
             (_, Some(Ok(proof))) => Ok(proof),
             _ if !claims.is_on(Chain::Bitcoin) => Err(claims.unsupported()),
             (_, unreadable) => {
@@ -122,12 +126,15 @@ impl Claims {
         )
     }
 
+    fn check_chain(&self, proof: &Proof) -> Result<(), Note> {
+        // The name of a chain that Assayer does not know cannot be called wrong.
+        let is_unknown = proof.result.as_ref().is_err_and(|note| note.code() == Code::AnchorUnsupported);
+        let other = proof.blocks.first().filter(|block| !is_unknown && !self.is_on(block.chain));
+        other.map_or(Ok(()), |block| Err(differs("chain", block.chain.name(), self.chain.clone().unwrap_or_default())))
+    }
+
     /// Holds the claims against the proof, and against the header where one counts.
     fn check(&self, proof: &Proof) -> Result<(), Note> {
-        let differs = |name: &str, expected: String, found: String| {
-            Note::new(Code::AnchorMismatch, format!("The anchor's {name} is not what its proof shows."))
-                .comparing(expected, found)
-        };
         let check_time = |proven: Time| match self.time {
             Some(claimed) if claimed.unix() != proven.unix() => {
                 Err(differs("block_timestamp", proven.to_string(), claimed.to_string()))
@@ -159,17 +166,18 @@ impl Claims {
             }
         };
         let Some(first) = proof.blocks.first().filter(|_| !self.is_pending()) else { return Ok(()) };
-        // The name of a chain that Assayer does not know cannot be called wrong.
-        let is_unknown = proof.result.as_ref().is_err_and(|note| note.code() == Code::AnchorUnsupported);
-        ensure(is_unknown || self.is_on(first.chain), || {
-            differs("chain", first.chain.name(), self.chain.clone().unwrap_or_default())
-        })?;
+        self.check_chain(proof)?;
         let claimed =
             proof.blocks.iter().filter(|block| self.height.is_none_or(|height| height == u64::from(block.height)));
         claimed.map(check_block).reduce(|first, next| if next.is_ok() { next } else { first }).unwrap_or_else(|| {
             Err(differs("block_height", first.height.to_string(), self.height.unwrap_or_default().to_string()))
         })
     }
+}
+
+fn differs(name: &str, expected: String, found: String) -> Note {
+    Note::new(Code::AnchorMismatch, format!("The anchor's {name} is not what its proof shows."))
+        .comparing(expected, found)
 }
 
 /// `starts` are the digests from which the proof may start; none if the producer's recipe is unknown.
