@@ -1,6 +1,7 @@
 //! From the paths that the examiner gave to a list of files, each with the name that reports use.
 
 use std::collections::BTreeMap;
+use std::fs::Metadata;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
@@ -60,26 +61,44 @@ impl Inputs {
         let base = common_folder(&roots);
         let trust = trust.and_then(|trust| trust.canonicalize().ok());
         let mut found = BTreeMap::new();
+        let given: Vec<PathBuf> = paths.iter().filter_map(|path| path.canonicalize().ok()).collect();
         for root in &roots {
-            let walk = WalkDir::new(root).follow_links(true).into_iter();
+            let walk = WalkDir::new(root).into_iter();
             for entry in walk.filter_entry(|entry| entry.depth() == 0 || Some(entry.path()) != trust.as_deref()) {
                 let (path, listed) = match entry {
-                    Ok(entry) if entry.file_type().is_dir() => continue,
-                    Ok(entry) => (entry.path().to_owned(), entry.metadata()),
-                    Err(error) if error.loop_ancestor().is_some() => continue,
-                    Err(error) => (error.path().unwrap_or(root).to_owned(), Err(error)),
+                    Ok(entry) if entry.path_is_symlink() => {
+                        (entry.path().to_owned(), follow(entry.path(), &given, trust.as_deref()))
+                    }
+                    Ok(entry) => (entry.path().to_owned(), entry.metadata().map_err(|error| brief(error.into()))),
+                    Err(error) => (error.path().unwrap_or(root).to_owned(), Err(brief(error.into()))),
                 };
                 let (size, modified, obstacle) = match listed {
+                    // A linked folder is among those given, and so is listed under its own name.
+                    Ok(metadata) if metadata.is_dir() => continue,
                     Ok(metadata) => {
                         (metadata.len(), metadata.modified().ok(), (!metadata.is_file()).then_some(Obstacle::Special))
                     }
-                    Err(error) => (0, None, Some(Obstacle::Unlistable(io::Error::from(error).kind().to_string()))),
+                    Err(cause) => (0, None, Some(Obstacle::Unlistable(cause))),
                 };
                 found.insert(path.clone(), Input { name: relative_name(&path, &base), path, size, modified, obstacle });
             }
         }
         Ok(Self(found.into_values().collect()))
     }
+}
+
+/// What a link leads to. The producer made it, so it may not lead to the examiner's own files.
+fn follow(link: &Path, given: &[PathBuf], trust: Option<&Path>) -> Result<Metadata, String> {
+    let target = link.canonicalize().map_err(|_| "it is a link that leads nowhere".to_owned())?;
+    let is_trust = trust.is_some_and(|trust| target.starts_with(trust));
+    if !given.contains(&target) && (is_trust || !given.iter().any(|path| target.starts_with(path))) {
+        return Err("it is a link that leads out of the evidence; give its target too, if that is evidence".to_owned());
+    }
+    target.metadata().map_err(brief)
+}
+
+fn brief(error: io::Error) -> String {
+    error.kind().to_string()
 }
 
 /// `NAME` for a given `NAME.ots`, if it is there: naming a proof means checking the file that it stamps.

@@ -51,7 +51,22 @@ pub(crate) fn gunzip<'a>(reader: &'a mut dyn Read, allowance: &'a Allowance) -> 
 }
 
 pub(crate) fn open_zip<R: Read + Seek>(reader: R) -> io::Result<ZipArchive<R>> {
-    ZipArchive::new(reader).map_err(|cause| io::Error::other(format!("it is a damaged ZIP file ({cause})")))
+    let damaged = |cause| io::Error::other(format!("it is a damaged ZIP file ({cause})"));
+    let archive = ZipArchive::new(reader).map_err(damaged)?;
+    let name_length = |index| archive.name_for_index(index).and_then(Result::ok).map_or(0, |name| name.len());
+    check_directory((0..archive.len()).map(name_length))?;
+    Ok(archive)
+}
+
+/// Each member's name is kept, and repeats its container's, so empty members could fill the memory.
+fn check_directory(mut name_lengths: impl ExactSizeIterator<Item = usize>) -> io::Result<()> {
+    if name_lengths.len() > 1_000_000 {
+        return Err(io::Error::other("it has over a million members; unpack it yourself"));
+    }
+    if name_lengths.any(|length| length > 1024) {
+        return Err(io::Error::other("it has a member whose name is over 1,024 bytes long; unpack it yourself"));
+    }
+    Ok(())
 }
 
 pub(crate) fn open_nested_zip(reader: &mut dyn Read) -> io::Result<ZipArchive<Cursor<Vec<u8>>>> {
@@ -82,5 +97,18 @@ pub(crate) fn descend<T>(
             let mut archive = open_nested_zip(reader)?;
             descend(&mut allowance.limit(archive.by_index(*index)?), rest, allowance, use_file)
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::iter::repeat_n;
+
+    use super::check_directory;
+
+    #[test]
+    fn a_zip_may_have_a_million_members_and_no_more() {
+        assert!(check_directory(repeat_n(1024, 1_000_000)).is_ok());
+        assert!(check_directory(repeat_n(1, 1_000_001)).unwrap_err().to_string().contains("a million members"));
     }
 }
