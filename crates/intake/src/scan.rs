@@ -90,7 +90,10 @@ impl<R: Read> Scanner<R> {
         let window = self.window();
         let end = memchr::memchr(b'\n', &window[..window.len().min(1 << 16)])?;
         let line = window[..end].trim_ascii_end();
-        (line.starts_with(b"{") && line.ends_with(b"}") && window.get(end + 1) == Some(&b'{')).then_some(line.len())
+        // Joining files that lack a last line break puts two records on a line, perhaps with a byte-order mark between.
+        let is_joined = || memchr::memchr_iter(b'{', line).any(|at| matches!(line[..at], [.., b'}' | 0xbf]));
+        let is_whole = line.starts_with(b"{") && line.ends_with(b"}") && window.get(end + 1) == Some(&b'{');
+        (is_whole && !is_joined()).then_some(line.len())
     }
 
     /// Widens the window until it holds the value that starts it, or `limit` bytes.

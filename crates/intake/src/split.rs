@@ -64,6 +64,8 @@ impl<R: Read> Splitter<'_, '_, R> {
                 if depth == 0 && first != Some(b'{') { Err(Halt::Damaged) } else { Ok(()) }
             }
             Extent::CutShort | Extent::OverLimit if first == Some(b'{') && depth < 4 => self.object(depth),
+            Extent::OverLimit if first == Some(b'[') && depth < 4 => self.array(depth),
+            Extent::OverLimit => Err(self.report(format!("it holds over {} MiB that is no record", WHOLE >> 20))),
             extent => Err(self.damaged(extent)),
         }
     }
@@ -73,9 +75,20 @@ impl<R: Read> Splitter<'_, '_, R> {
         if self.scanner.eat(b']') {
             return Ok(());
         }
+        let mut lacks_commas = false;
         loop {
             let indent = self.scanner.indent();
-            let ended = self.value(depth + 1).and_then(|()| self.separator(b']'));
+            let read = self.value(depth + 1);
+            // As after a stray bracket in JSON Lines: the next record is whole, and skipping would lose it.
+            if read.is_ok() && self.scanner.peek() == Some(b'{') {
+                if !std::mem::replace(&mut lacks_commas, true) {
+                    let cause = "it is within a list, and no comma comes before it".to_owned();
+                    let place = self.place();
+                    (self.sink)(place, Err(cause)).map_err(Halt::Cancelled)?;
+                }
+                continue;
+            }
+            let ended = read.and_then(|()| self.separator(b']'));
             match (ended, indent) {
                 (Ok(true), _) => return Ok(()),
                 (Ok(false), _) => {}
@@ -146,6 +159,10 @@ impl<R: Read> Splitter<'_, '_, R> {
             Extent::OverLimit => format!("it holds a value over the limit of {} MiB", MOST >> 20),
             Extent::Broken | Extent::Bytes(_) => "the value that starts there is not JSON, or breaks off".to_owned(),
         };
+        self.report(cause)
+    }
+
+    fn report(&mut self, cause: String) -> Halt {
         let place = self.place();
         (self.sink)(place, Err(cause)).map_or_else(Halt::Cancelled, |()| Halt::Damaged)
     }
