@@ -49,8 +49,9 @@ impl Collector {
 }
 
 fn read_doi(record: &Path) -> Option<String> {
-    let text = String::from_utf8(text::decode(&std::fs::read(record).ok()?)).ok()?;
-    Some(Document::parse(&text).ok()?.root().get("data")?.text("id")?.to_owned())
+    let text = text::decode(&std::fs::read(record).ok()?);
+    // Only the DOI is wanted, so a title saved in a legacy code page does no harm.
+    Some(Document::parse(&String::from_utf8_lossy(&text)).ok()?.root().get("data")?.text("id")?.to_owned())
 }
 
 struct Snapshots(Vec<(String, Vec<PathBuf>)>);

@@ -18,7 +18,7 @@ pub(super) fn add(trust: &mut TrustBuilder, name: &str, bytes: &[u8]) {
     }
     let text = text::decode(bytes);
     let mut first_bad_line = None;
-    for (index, line) in String::from_utf8_lossy(&text).lines().enumerate() {
+    for (index, line) in String::from_utf8_lossy(&text).replace("\r\n", "\n").split(['\n', '\r']).enumerate() {
         for word in line.split('#').next().unwrap_or_default().split_whitespace() {
             match hex::decode(word).as_deref().map(<[u8]>::as_chunks::<HEADER_SIZE>) {
                 Ok((headers, [])) => trust.headers(headers),
