@@ -144,11 +144,19 @@ impl<'d> Value<'d> {
     }
 
     fn first_of(self, noted: &[u32], apart: &[Self]) -> Option<Self> {
+        // Both lists are walked once, in the text's order: the evidence chooses how long they are.
+        let mut apart: Vec<Range<usize>> = apart.iter().map(|part| part.span()).collect();
+        apart.sort_unstable_by_key(|span| span.start);
+        let mut apart = apart.into_iter().peekable();
         noted[noted.partition_point(|&index| index < self.index)..]
             .iter()
             .map(|&index| self.document.value(index))
             .take_while(|value| value.span().start < self.span().end)
-            .find(|value| !apart.iter().any(|part| part.span().contains(&value.span().start)))
+            .find(|value| {
+                let at = value.span().start;
+                while apart.next_if(|span| span.end <= at).is_some() {}
+                apart.peek().is_none_or(|span| at < span.start)
+            })
     }
 
     fn node(self) -> &'d Node {
