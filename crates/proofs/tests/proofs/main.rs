@@ -1,0 +1,11 @@
+//! Published vectors, seeded properties and mutation runs. One binary, since linking is slow.
+#![cfg(test)]
+
+mod headers;
+mod json;
+mod merkle;
+mod mutation;
+mod paths;
+mod signatures;
+mod time_proofs;
+mod vectors;
