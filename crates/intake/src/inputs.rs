@@ -103,9 +103,12 @@ fn brief(error: io::Error) -> String {
 
 /// `NAME` for a given `NAME.ots`, if it is there: naming a proof means checking the file that it stamps.
 fn described_file(proof: &Path) -> Option<PathBuf> {
-    let is_proof =
-        ["ots", "tsr", "tst"].iter().any(|known| proof.extension().is_some_and(|own| own.eq_ignore_ascii_case(known)));
-    Some(proof.with_extension("")).filter(|file| is_proof && proof.is_file() && file.is_file())
+    let stem = |path: &Path, known: &[&str]| {
+        let extension = path.extension()?;
+        known.iter().any(|known| extension.eq_ignore_ascii_case(known)).then(|| path.with_extension(""))
+    };
+    let file = stem(proof, &["ots", "tsr", "tst"]).or_else(|| stem(&stem(proof, &["json"])?, &["bitcoin", "ethereum"]));
+    file.filter(|file| proof.is_file() && file.is_file())
 }
 
 fn common_folder(roots: &[PathBuf]) -> PathBuf {

@@ -148,7 +148,7 @@ fn an_anchor_in_a_transaction_or_a_log_verifies_and_fails_when_altered() {
     for (code, transaction) in ways {
         let anchored = node.anchor(&digest, &code, transaction);
         let bench = bench_with(&anchored);
-        let report = bench.verify();
+        let report = bench.verify_only(PROOF);
         assert!(report.is("verified", &[]).lists("proved", "minutes.txt existed by"));
         report.says("anchor.test_network", "anvil");
         for (pointer, altered) in alterations(&anchored.0).into_iter().filter(|(pointer, _)| pointer != "/format") {

@@ -2,6 +2,8 @@
 
 use std::fs;
 
+use assayer_proofs::openpgp::{Signature, SigningKey};
+use base64::prelude::{BASE64_STANDARD, Engine as _};
 use serde_json::{Value, json};
 
 use crate::bench::{Bench, Report};
@@ -142,6 +144,31 @@ fn gnupg_accepts_the_practice_officers_signature() {
     let gpg = Gpg::new(&bench);
     gpg.on("20260601", "--import trust/pgp/PRACTICEXXX/cfo.asc");
     assert!(gpg.on("20260601", "--status-fd 1 --verify digest.asc digest").contains("GOODSIG"));
+}
+
+#[test]
+fn no_damage_to_a_signature_panics_or_lets_it_cover_other_words() {
+    let bench = Bench::empty();
+    let gpg = Gpg::new(&bench);
+    gpg.make_key("ed25519 sign never");
+    gpg.publish("");
+    let keys = SigningKey::parse_all(&fs::read(bench.path("trust/pgp/TESTBANK/cfo")).unwrap()).unwrap();
+    let armored = gpg.sign("--detach-sign", "words");
+    assert!(Signature::parse(&armored).unwrap().is_by(&keys[0], b"words"));
+    let body = armored.lines().filter(|line| !line.starts_with(['-', '=']));
+    let honest = BASE64_STANDARD.decode(String::from_iter(body)).unwrap();
+    let mut parsed = 0;
+    for at in 0..honest.len() {
+        let with = |byte: u8| [&honest[..at], &[byte], &honest[at + 1..]].concat();
+        for damaged in [0, 1, 6, 0x80, 0xff, honest[at] ^ 1].map(with).into_iter().chain([honest[..at].to_vec()]) {
+            let body = BASE64_STANDARD.encode(damaged);
+            let armored = format!("-----BEGIN PGP SIGNATURE-----\n\n{body}\n-----END PGP SIGNATURE-----\n");
+            let Ok(signature) = Signature::parse(&armored) else { continue };
+            assert!(!signature.is_by(&keys[0], b"other words"));
+            parsed += usize::from(signature.names(&keys[0]));
+        }
+    }
+    assert!(parsed > 300, "{parsed}");
 }
 
 #[test]

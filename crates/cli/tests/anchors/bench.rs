@@ -100,8 +100,12 @@ impl Bench {
     }
 
     pub(crate) fn verify(&self) -> Report {
+        self.verify_only("evidence")
+    }
+
+    pub(crate) fn verify_only(&self, path: &str) -> Report {
         let mut command = Command::new(env!("CARGO_BIN_EXE_assayer"));
-        command.args(["verify", "evidence", "--trust", "trust", "--at", "2099-01-01T00:00:00Z", "--json"]);
+        command.args(["verify", path, "--trust", "trust", "--at", "2099-01-01T00:00:00Z", "--json"]);
         let output = command.current_dir(self.0.path()).output().unwrap();
         Report(serde_json::from_slice(&output.stdout).unwrap_or_else(|_| panic!("{output:?}")))
     }

@@ -3,6 +3,8 @@
 use std::fs;
 use std::path::Path;
 
+use assayer_proofs::anchor::{Format, stated_digest};
+use assayer_proofs::json::Document;
 use serde_json::{Value, json};
 
 use crate::bench::{Bench, Report, alterations, public};
@@ -18,6 +20,15 @@ fn outcome(report: &Report, name: &str) -> (String, String) {
     let finding = report.0["findings"].as_array().unwrap().iter().find(|finding| finding["source"] == at);
     let text = |value: &Value| value.as_str().unwrap().to_owned();
     (text(&sources[at]["verdict"]), finding.map(|finding| text(&finding["message"])).unwrap_or_default())
+}
+
+/// The transaction's id and the block's hash, which no report shows for a proof that stands alone.
+fn identities(proof: &Value) -> [String; 2] {
+    let text = proof.to_string();
+    let document = Document::parse(&text).unwrap();
+    let (format, (_, digest)) = (Format::of(document.root()).unwrap(), stated_digest(document.root()).unwrap());
+    let inclusion = format.follow(document.root(), &digest).unwrap();
+    [inclusion.transaction, inclusion.block.1].map(hex::encode)
 }
 
 fn ethereum_proof(block: &Value, case: &Value) -> Value {
@@ -50,6 +61,10 @@ fn ethereum_transactions_give_their_recorded_answers() {
                 (_, ..66) => ("failed", "holds the digest"),
                 _ => ("verified", "No supplied file"),
             };
+            if answer.0 == "verified" {
+                let due = [&case["tx_hash"], &recorded["hash"]].map(|hash| &hash.as_str().unwrap()[2..]);
+                assert_eq!(identities(&ethereum_proof(&block, case)), due);
+            }
             expected.push((name, answer, recorded.clone()));
         }
     }
@@ -126,6 +141,7 @@ fn op_return_transactions_give_their_recorded_answers() {
         for (at, (digest, holds)) in carried.chain([elsewhere]).enumerate() {
             let name = format!("{}-{at}.json", recorded["index"]);
             bench.write(&format!("evidence/{name}"), bitcoin_proof(recorded, digest).to_string());
+            assert!(!holds || identities(&bitcoin_proof(recorded, digest))[0] == recorded["txid"]);
             expected.push((name, holds));
         }
     }
