@@ -120,8 +120,11 @@ impl From<MalformedError> for TokenError {
 #[derive(Debug, Default)]
 pub struct Authorities {
     anchors: Anchors,
-    signers: RwLock<HashMap<Hash, Arc<[(Arc<Certificate>, Paths)]>>>,
+    signers: RwLock<HashMap<Hash, Candidates>>,
 }
+
+/// The certificates that a signer could mean, each with its paths.
+type Candidates = Arc<[(Arc<Certificate>, Paths)]>;
 
 impl Authorities {
     /// Trusts these anchors.
@@ -175,13 +178,7 @@ impl Authorities {
         }
     }
 
-    /// The certificates that the signer could mean, each with its paths.
-    fn candidates(
-        &self,
-        token: &Token<'_>,
-        signer: &SignerInfo<'_>,
-        offered: Option<&[u8]>,
-    ) -> Arc<[(Arc<Certificate>, Paths)]> {
+    fn candidates(&self, token: &Token<'_>, signer: &SignerInfo<'_>, offered: Option<&[u8]>) -> Candidates {
         // Each part but the last delimits itself, so joining them is unambiguous.
         let parts = [&[signer.id.raw], token.signed.certificates(), &[&[0]], offered.as_slice()].concat();
         let key = sha256(&parts);
