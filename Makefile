@@ -19,8 +19,7 @@ test:
 	npm --prefix ui test
 	cargo test --locked --workspace --no-fail-fast
 ifneq ($(wildcard $(CORPUS)),)
-	cargo build --locked --release -p assayer -p assayer-sandbox
-	python3 $(CORPUS) $(TARGET)/release/assayer rbip omp real/omp real/ots real/rfc3161
+	python3 $(CORPUS) $(TARGET)/debug/assayer
 else
 	@echo "Skipped the conformance corpus: $(CORPUS) is not here."
 endif

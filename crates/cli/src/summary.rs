@@ -82,8 +82,8 @@ impl Page {
                 source.readings.iter().map(|(point, reading)| format!("{point}={reading}")).collect();
             self.line(2, &format!("Readings: {}", readings.join(", ")));
         }
-        if let Some(head) = source.head.first() {
-            self.line(2, &format!("Head: {head}"));
+        for head in source.heads.iter().take(MOST_FINDINGS) {
+            self.line(2, &format!("Head ({}): {}", head.chain, head.hash.first().map_or("", String::as_str)));
         }
         for (label, sentences) in [("Proved:", &source.proved), ("Not proved:", &source.not_proved)] {
             if !sentences.is_empty() {

@@ -15,18 +15,35 @@ use crate::{summary, terminal};
 pub(crate) struct Args {
     #[command(flatten)]
     evidence: EvidenceArgs,
-    /// Print the whole report as JSON
-    #[arg(long)]
+    /// Print the whole report as JSON; the same as --format json
+    #[arg(long, conflicts_with = "format")]
     json: bool,
+    /// What to print
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    /// The verdict and the findings, for a person
+    Text,
+    /// The whole report
+    Json,
+    /// The RSP draft's Verification Report on each package, as a JSON array
+    RspReport,
 }
 
 pub(crate) fn run(args: &Args) -> Result<ExitCode, Box<dyn Error>> {
     let examination = args.evidence.examine()?;
     let report = examination.report();
-    let text = if args.json {
-        terminal::printable_json(&serde_json::to_string_pretty(report)?) + "\n"
-    } else {
-        summary::render(report)
+    let json = |text: String| terminal::printable_json(&text) + "\n";
+    let text = match if args.json { Format::Json } else { args.format } {
+        Format::Text => summary::render(report),
+        Format::Json => json(serde_json::to_string_pretty(report)?),
+        Format::RspReport => match examination.rsp_reports().as_slice() {
+            [] => return Err("this evidence holds no RSP package to report on; use --format text or json".into()),
+            reports => json(serde_json::to_string_pretty(reports)?),
+        },
     };
     match io::stdout().lock().write_all(text.as_bytes()) {
         // A reader that has seen enough, such as `head`, does not change the verdict.

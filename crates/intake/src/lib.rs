@@ -4,6 +4,7 @@ mod inputs;
 mod monitor;
 mod pipeline;
 mod scan;
+mod sequence;
 mod sniff;
 mod split;
 mod store;

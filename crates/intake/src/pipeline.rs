@@ -1,8 +1,10 @@
 //! Streams the files through the checks: one thread reads and cuts, all cores check, and the results come in order.
 
+use std::collections::HashSet;
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek};
 use std::ops::Range;
+use std::sync::Arc;
 use std::sync::mpsc::{SyncSender, sync_channel};
 
 use assayer_proofs::digest::{Algorithm, Hasher};
@@ -15,7 +17,7 @@ use crate::monitor::{CancelledError, Monitor};
 use crate::sniff::{self, Format, read_head};
 use crate::store::{Origin, Store};
 use crate::unpack::{self, Allowance, Step};
-use crate::{split, text};
+use crate::{sequence, split, text};
 
 /// Reads every input, and checks each record alone. [`Collation::finish`] does the rest.
 pub fn read<'t>(
@@ -43,19 +45,24 @@ pub fn read<'t>(
 #[derive(Default)]
 struct Batch {
     bytes: Vec<u8>,
-    entries: Vec<(Place, Entry)>,
+    /// Each with the name of its file.
+    entries: Vec<(Place, Arc<str>, Entry)>,
 }
 
 enum Entry {
     Json(Range<usize>),
+    Cbor(Range<usize>),
+    Text(Range<usize>),
     Proof(Range<usize>),
     Unreadable(String),
 }
 
 impl Batch {
     fn check(self, reader: &Reader<'_>) -> Vec<Readout> {
-        let check = |(place, entry)| match entry {
-            Entry::Json(range) => reader.json(&self.bytes[range], place),
+        let check = |(place, name, entry): (_, Arc<str>, _)| match entry {
+            Entry::Json(range) => reader.json(&self.bytes[range], place, &name),
+            Entry::Cbor(range) => reader.cbor(&self.bytes[range], place, &name),
+            Entry::Text(range) => reader.text(&self.bytes[range], place),
             Entry::Proof(range) => reader.proof(&self.bytes[range], place),
             Entry::Unreadable(cause) => Readout::unreadable(place, cause),
         };
@@ -72,12 +79,14 @@ struct Feeder<'m> {
 
 impl Feeder<'_> {
     fn run(mut self) -> Result<Store, CancelledError> {
-        let mut done = 0;
+        let (mut done, payloads) = (0, payload_names(self.store.inputs.iter().map(|input| &input.name)));
         for (index, input) in self.store.inputs.clone().into_iter().enumerate() {
+            let is_payload = payloads.contains(&input.name);
             let file = self.register(input.name, None, index, Vec::new());
             let result = match input.obstacle {
                 Some(Obstacle::Special) => Ok(()),
                 Some(Obstacle::Unlistable(cause)) => Err(io::Error::other(cause)),
+                None if is_payload => Ok(()),
                 None => File::open(&input.path).and_then(|opened| self.feed_from_disk(file, opened, input.size)),
             };
             self.conclude(file, result)?;
@@ -124,16 +133,21 @@ impl Feeder<'_> {
                 return self.conclude(inner, result).map_err(io::Error::other);
             }
             Format::Json | Format::Tokens => {
-                let mut sink = |place, entry: Result<&[u8], String>| match entry {
-                    Ok(bytes) => self.push(place, bytes, Entry::Json),
-                    Err(cause) => self.push(place, &[], |_| Entry::Unreadable(cause)),
-                };
+                let mut sink = |place, entry: Result<&[u8], String>| self.push_cut(place, entry, Entry::Json);
                 let text = text::decoded(head, &mut reader);
                 if format == Format::Tokens {
                     crate::tokens::split(text, file, &mut sink)?;
                 } else {
                     split::split(text, file, &mut sink).map_err(io::Error::other)?;
                 }
+            }
+            Format::Cbor => {
+                let mut sink = |place, entry: Result<&[u8], String>| self.push_cut(place, entry, Entry::Cbor);
+                sequence::split(&mut reader, file, &mut sink).map_err(io::Error::other)?;
+            }
+            Format::Root => {
+                let bytes = text::decode(&unpack::read_at_most(&mut reader, MOST_FOR_A_PROOF)?);
+                self.push(Place::file(file), &bytes, Entry::Text).map_err(io::Error::other)?;
             }
             Format::Proof => {
                 let bytes = unpack::read_at_most(&mut reader, MOST_FOR_A_PROOF)?;
@@ -159,9 +173,15 @@ impl Feeder<'_> {
         let name_of = |index| archive.name_for_index(index).and_then(Result::ok).unwrap_or_default().replace('\\', "/");
         let mut members: Vec<(String, usize)> = (0..archive.len()).map(|index| (name_of(index), index)).collect();
         members.sort();
+        let payloads = payload_names(members.iter().map(|(name, _)| name));
         for (name, index) in members.into_iter().filter(|(name, _)| !name.ends_with('/')) {
+            let is_payload = payloads.contains(&name);
             let name = format!("{}/{name}", self.store.facts[file as usize].name);
             let member = self.register_within(file, name, Step::Member(index));
+            allowance.charge_member()?;
+            if is_payload {
+                continue;
+            }
             let opened = archive.by_index(index).map_err(io::Error::other);
             let result = opened.and_then(|opened| self.feed(member, &mut allowance.limit(opened), allowance));
             self.conclude(member, result).map_err(io::Error::other)?;
@@ -209,14 +229,40 @@ impl Feeder<'_> {
     ) -> Result<(), CancelledError> {
         let start = self.batch.bytes.len();
         self.batch.bytes.extend_from_slice(bytes);
-        self.batch.entries.push((place, entry(start..self.batch.bytes.len())));
+        let name = match self.batch.entries.last() {
+            Some((last, name, _)) if last.file == place.file => name.clone(),
+            _ => self.store.facts[place.file as usize].name.as_str().into(),
+        };
+        self.batch.entries.push((place, name, entry(start..self.batch.bytes.len())));
         if self.batch.bytes.len() >= 4 << 20 || self.batch.entries.len() >= 4096 { self.flush() } else { Ok(()) }
+    }
+
+    /// Pushes what a splitter cut out, or why it could not.
+    fn push_cut(
+        &mut self,
+        place: Place,
+        cut: Result<&[u8], String>,
+        entry: fn(Range<usize>) -> Entry,
+    ) -> Result<(), CancelledError> {
+        match cut {
+            Ok(bytes) => self.push(place, bytes, entry),
+            Err(cause) => self.push(place, &[], |_| Entry::Unreadable(cause)),
+        }
     }
 
     /// The other end hangs up only when cancelled.
     fn flush(&mut self) -> Result<(), CancelledError> {
         self.sender.send(std::mem::take(&mut self.batch)).map_err(|_| CancelledError)
     }
+}
+
+/// The files that an RSP package beside them describes. They may be huge, or look like anything, so they are only hashed.
+fn payload_names<'a>(names: impl Iterator<Item = &'a String>) -> HashSet<String> {
+    let described = |name: &String| {
+        let (stem, suffix) = name.split_at_checked(name.len().checked_sub(".rsp.json".len())?)?;
+        [".rsp.json", ".rsp.cbor"].iter().any(|known| suffix.eq_ignore_ascii_case(known)).then(|| stem.to_owned())
+    };
+    names.filter_map(described).collect()
 }
 
 /// Reports what is read from disk as progress.

@@ -122,7 +122,7 @@ impl<R: Read> Scanner<R> {
     }
 
     /// At least doubles the window, so that scanning it again from its start stays linear. False at the end.
-    fn widen(&mut self) -> bool {
+    pub(crate) fn widen(&mut self) -> bool {
         if self.at_end {
             return false;
         }

@@ -12,6 +12,10 @@ pub(crate) enum Format {
     Zip,
     Gzip,
     Json,
+    /// One CBOR item, or a sequence of them.
+    Cbor,
+    /// A few lines that may state a Merkle root.
+    Root,
     /// Compact JWSs, one a line.
     Tokens,
     /// An OpenTimestamps proof, or an RFC 3161 reply or token.
@@ -46,7 +50,9 @@ pub(crate) fn sniff(name: &str, head: &[u8]) -> (Format, bool) {
     }
     let text = text::decode(head);
     let by_name = has_extension(&["json", "jsonl", "ndjson", "cbor", "cose", "ots", "tsr", "tst"]);
-    if matches!(text.trim_ascii_start().first(), Some(b'{' | b'[' | 0x1e)) {
+    if is_cbor_evidence(head) || (has_extension(&["cbor", "cose"]) && !text.trim_ascii_start().starts_with(b"{")) {
+        (Format::Cbor, true)
+    } else if matches!(text.trim_ascii_start().first(), Some(b'{' | b'[' | 0x1e)) {
         let by_content = MARKS.iter().any(|mark| memmem::find(&text, mark.as_bytes()).is_some());
         (Format::Json, by_name || by_content)
     } else if crate::tokens::starts_with_jws(&text) {
@@ -56,9 +62,38 @@ pub(crate) fn sniff(name: &str, head: &[u8]) -> (Format, bool) {
     } else if has_extension(&["ots", "tsr", "tst"]) || (is_der && head.len() < 200) {
         // An authority's refusal is a few bytes of DER, with no mark of its own.
         (Format::Proof, by_name)
+    } else if head.len() < 2048
+        && (base.to_ascii_lowercase().contains("merkle") || text.starts_with(b"# VCP Merkle Root"))
+    {
+        (Format::Root, by_name)
     } else {
         (Format::Other, by_name)
     }
 }
 
-const MARKS: [&str; 5] = ["\"evidence_id\"", "\"bundle_id\"", "\"data_digest\"", "\"trace_id\"", "\"tcr_id\""];
+/// A COSE_Sign1, tagged or not, or a map with a record's member names; alone, or first in a list.
+fn is_cbor_evidence(head: &[u8]) -> bool {
+    let is_evidence = |item: &[u8]| match item {
+        [0xd2, 0x84, 0x40..=0x59, ..] | [0x84, 0x40..=0x57, 0xa1..=0xb7, ..] | [0x84, 0x58, _, 0xa1..=0xb7, ..] => true,
+        [0x84, 0x59, _, _, 0xa1..=0xb7, ..] => true,
+        [0xa1..=0xb8, ..] => CBOR_MARKS.iter().any(|mark| memmem::find(item, mark).is_some()),
+        _ => false,
+    };
+    let head = head.strip_prefix(b"\xd9\xd9\xf7").unwrap_or(head);
+    is_evidence(head) || matches!(head, [0x81..=0x97 | 0x9f, first @ ..] | [0x98, _, first @ ..] if is_evidence(first))
+}
+
+/// Names with the byte that gives their length.
+const CBOR_MARKS: [&[u8]; 4] = [b"\x6bevidence_id", b"\x6bcpo_version", b"\x67digests", b"\x6arevoked_at"];
+
+const MARKS: [&str; 9] = [
+    "\"EventID\"",
+    "\"event_hash\"",
+    "\"cpo_version\"",
+    "\"cpo_ref\"",
+    "\"evidence_id\"",
+    "\"bundle_id\"",
+    "\"data_digest\"",
+    "\"trace_id\"",
+    "\"tcr_id\"",
+];

@@ -13,7 +13,7 @@ use crate::inputs::Input;
 use crate::monitor::Monitor;
 use crate::scan::{Extent, Scanner};
 use crate::unpack::{self, Allowance, Step};
-use crate::{split, text};
+use crate::{sequence, split, text};
 
 /// Every file of one verification, those within containers too.
 pub struct Store {
@@ -52,10 +52,14 @@ impl Store {
 
     /// The JSON text of the record at a place; none for a binary proof.
     pub fn text_at(&self, place: Place) -> Result<Option<String>, RereadError> {
-        if place.line == 0 {
-            return Ok(None);
-        }
         let read = self.open(place.file, &mut |reader| {
+            if place.line == 0 {
+                io::copy(&mut reader.take(place.offset), &mut io::sink())?;
+                let mut scanner = Scanner::new(reader);
+                let length = sequence::next_item(&mut scanner).ok().flatten();
+                let item = length.map(|length| &scanner.window()[..length]).filter(|item| item[0] >= 0x80);
+                return Ok(item.and_then(sequence::shown));
+            }
             let mut head = Vec::new();
             reader.take(4).read_to_end(&mut head)?;
             let mut text = text::decoded(&head, head.as_slice().chain(reader));
@@ -96,18 +100,27 @@ impl Store {
 
     /// A file's size and its digests.
     fn hash(&self, file: u32, algorithms: &[Algorithm], line_ends: LineEnds) -> io::Result<(u64, Vec<Vec<u8>>)> {
+        let mut hashers: Vec<Hasher> = algorithms.iter().map(|algorithm| algorithm.hasher()).collect();
+        let (mut size, mut converter) = (0, Converter { line_ends, after_return: false });
+        self.each_chunk(file, &mut |chunk| {
+            size += chunk.len() as u64;
+            converter.convert(chunk);
+            hashers.iter_mut().for_each(|hasher| hasher.update(chunk));
+        })?;
+        Ok((size, hashers.into_iter().map(Hasher::finish).collect()))
+    }
+
+    /// The last chunk is empty.
+    fn each_chunk(&self, file: u32, take: &mut dyn FnMut(&mut Vec<u8>)) -> io::Result<()> {
         self.open(file, &mut |reader| {
-            let mut hashers: Vec<Hasher> = algorithms.iter().map(|algorithm| algorithm.hasher()).collect();
-            let (mut chunk, mut size, mut converter) = (Vec::new(), 0, Converter { line_ends, after_return: false });
+            let mut chunk = Vec::new();
             loop {
                 self.monitor.proceed().map_err(io::Error::other)?;
                 chunk.clear();
                 let count = reader.take(1 << 20).read_to_end(&mut chunk)?;
-                converter.convert(&mut chunk);
-                hashers.iter_mut().for_each(|hasher| hasher.update(&chunk));
-                size += count as u64;
+                take(&mut chunk);
                 if count == 0 {
-                    return Ok((size, hashers.into_iter().map(Hasher::finish).collect()));
+                    return Ok(());
                 }
             }
         })
@@ -124,6 +137,10 @@ impl Files for Store {
             (Some((_, hash)), [Algorithm::Sha256], LineEnds::Kept) => Ok(vec![hash.to_vec()]),
             _ => self.hash(file, algorithms, line_ends).map(|(_, digests)| digests).map_err(|cause| cause.to_string()),
         }
+    }
+
+    fn stream(&self, file: u32, sink: &mut dyn FnMut(&[u8])) -> Result<(), String> {
+        self.each_chunk(file, &mut |chunk| sink(chunk)).map_err(|cause| cause.to_string())
     }
 
     fn measure(&self, file: u32) -> Option<(u64, Hash)> {

@@ -26,6 +26,17 @@ impl Allowance {
         Self(Cell::new(size.saturating_mul(200).saturating_add(256 << 20)))
     }
 
+    /// Each member costs memory however empty it is, and nesting multiplies their number.
+    pub(crate) fn charge_member(&self) -> io::Result<()> {
+        let left = self
+            .0
+            .get()
+            .checked_sub(1024)
+            .ok_or_else(|| io::Error::other("it holds too many files; unpack it yourself"))?;
+        self.0.set(left);
+        Ok(())
+    }
+
     pub(crate) fn limit<R: Read>(&self, reader: R) -> Limited<'_, R> {
         Limited { reader, allowance: self }
     }

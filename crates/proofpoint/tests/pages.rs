@@ -154,7 +154,7 @@ fn sample() -> Value {
             "records": 48_210, "verified": 48_197, "failed": 1, "incomplete": 12,
             "from": "2026-01-01T08:00:00Z", "to": "2026-03-31T17:30:00Z", "readings": {"rbip.link": "item"},
             "proved": ["Each record is in a signed bundle."], "not_proved": ["That what was recorded is true."],
-            "head": ["9e".repeat(32)], "bundles": [],
+            "heads": [{"chain": "Bundles", "hash": ["9e".repeat(32)]}], "bundles": [],
         }],
         "findings": [{
             "code": "digest.mismatch", "severity": "failure", "title": "Changed after sealing", "source": 0,

@@ -74,6 +74,11 @@ impl<'a> SignerInfo<'a> {
         self.digest.and(self.scheme)
     }
 
+    /// The signature's bytes.
+    pub fn signature(&self) -> &[u8] {
+        &self.signature
+    }
+
     /// Whether this is the certificate that the signer names.
     pub fn names(&self, certificate: &Certificate) -> bool {
         if self.id.tag != ber::SEQUENCE {

@@ -130,6 +130,7 @@ algorithms! {
     Sha3_384 "SHA3-384" sha3::Sha3_384;
     Sha3_512 "SHA3-512" sha3::Sha3_512;
     Keccak256 "Keccak-256" sha3::Keccak256;
+    Blake3 "BLAKE3" blake3::Hasher;
 }
 
 /// A digest in the making.

@@ -1,4 +1,4 @@
-//! Base64 and PEM.
+//! Base64, PEM and IPFS content identifiers.
 
 use base64::Engine;
 use base64::alphabet;
@@ -23,6 +23,14 @@ pub(crate) fn base64url(text: &str) -> Option<Vec<u8>> {
 
 pub(crate) fn to_base64url(bytes: &[u8], out: &mut String) {
     URL_SAFE_NO_PAD.encode_string(bytes, out);
+}
+
+/// The SHA-256 that a raw CIDv1 in base32 addresses; none for any other kind of identifier.
+pub fn raw_cid_sha256(cid: &str) -> Option<[u8; 32]> {
+    const VERSION_1_RAW_SHA256: [u8; 4] = [0x01, 0x55, 0x12, 0x20];
+    let digits = cid.trim_start_matches("ipfs://").strip_prefix(['b', 'B'])?.to_ascii_uppercase();
+    let bytes = data_encoding::BASE32_NOPAD.decode(digits.as_bytes()).ok()?;
+    bytes.strip_prefix(&VERSION_1_RAW_SHA256)?.try_into().ok()
 }
 
 /// Each PEM block's label and content, whatever text stands around them. A damaged block has no content.

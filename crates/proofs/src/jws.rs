@@ -43,14 +43,15 @@ impl<'a> Jws<'a> {
     }
 
     /// What the signature must be over if it covers `covered`; none if another payload is attached.
-    pub fn signing_input(&self, header: &Header, covered: &str) -> Option<Cow<'a, str>> {
+    pub fn signing_input(&self, header: &Header, covered: impl AsRef<[u8]>) -> Option<Cow<'a, str>> {
+        let covered = covered.as_ref();
         let mut input = String::with_capacity(self.header.len() + covered.len() * 4 / 3 + 4);
         input.push_str(self.header);
         input.push('.');
         if header.encodes_payload {
-            to_base64url(covered.as_bytes(), &mut input);
+            to_base64url(covered, &mut input);
         } else {
-            input.push_str(covered);
+            input.push_str(str::from_utf8(covered).ok()?);
         }
         if self.payload.is_empty() {
             return Some(Cow::Owned(input));

@@ -5,14 +5,14 @@ use std::sync::OnceLock;
 use aws_lc_rs::encoding::{AsDer, PublicKeyX509Der};
 use aws_lc_rs::signature::{self as aws, ParsedPublicKey, RsaPublicKeyComponents, VerificationAlgorithm};
 
-use crate::MalformedError;
 use crate::ber::{self, Cursor};
 use crate::digest::{Algorithm, Hash, sha256};
 use crate::encoding::base64;
 use crate::json::Value;
+use crate::{MalformedError, cbor};
 
 /// A way of signing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Scheme {
     /// RSASSA-PKCS1-v1_5.
@@ -118,13 +118,25 @@ impl PublicKey {
             (Some("EC"), Some("P-521")) => point(Kind::P521),
             (Some("OKP"), Some("Ed25519")) => Ok(Self::new(Kind::Ed25519, part("x")?)),
             (Some("AKP"), _) if jwk.text("alg") == Some("ML-DSA-65") => Ok(Self::new(Kind::MlDsa65, part("pub")?)),
-            (Some("RSA"), _) => {
-                let (n, e) = (part("n")?, part("e")?);
-                let components = RsaPublicKeyComponents { n: ber::trim_zeros(&n), e: ber::trim_zeros(&e) };
-                let spki: PublicKeyX509Der<'_> = components.as_der().map_err(|_| UNUSABLE)?;
-                Self::from_spki(spki.as_ref())
-            }
+            (Some("RSA"), _) => Self::from_rsa(&part("n")?, &part("e")?),
             _ => Err(MalformedError("the JWK is of a type that Assayer does not verify with")),
+        };
+        key?.usable()
+    }
+
+    /// From a COSE_Key.
+    pub fn from_cose(key: &cbor::Value) -> Result<Self, MalformedError> {
+        let number = |label: i64| cbor::get(key, label).and_then(crate::cose::integer);
+        let part = |label: i64| cbor::get(key, label).and_then(cbor::Value::as_bytes).cloned().ok_or(UNUSABLE);
+        let point = |kind| Ok(Self::new(kind, [vec![4], part(-2)?, part(-3)?].concat()));
+        let key = match (number(1), number(-1)) {
+            (Some(1), Some(6)) => Ok(Self::new(Kind::Ed25519, part(-2)?)),
+            (Some(2), Some(1)) => point(Kind::P256),
+            (Some(2), Some(2)) => point(Kind::P384),
+            (Some(2), Some(3)) => point(Kind::P521),
+            (Some(3), _) => Self::from_rsa(&part(-1)?, &part(-2)?),
+            (Some(7), _) if number(3) == Some(-49) => Ok(Self::new(Kind::MlDsa65, part(-1)?)),
+            _ => Err(MalformedError("it is not a COSE key of a type that Assayer verifies with")),
         };
         key?.usable()
     }
@@ -148,6 +160,12 @@ impl PublicKey {
 
     fn new(kind: Kind, bytes: Vec<u8>) -> Self {
         Self { kind, bytes, parsed: Default::default() }
+    }
+
+    fn from_rsa(modulus: &[u8], exponent: &[u8]) -> Result<Self, MalformedError> {
+        let components = RsaPublicKeyComponents { n: ber::trim_zeros(modulus), e: ber::trim_zeros(exponent) };
+        let spki: PublicKeyX509Der<'_> = components.as_der().map_err(|_| UNUSABLE)?;
+        Self::from_spki(spki.as_ref())
     }
 
     fn usable(self) -> Result<Self, MalformedError> {

@@ -4,7 +4,9 @@
 pub mod anchor;
 mod ber;
 pub mod bitcoin;
+pub mod cbor;
 pub mod cms;
+pub mod cose;
 pub mod digest;
 pub mod encoding;
 pub mod ethereum;
@@ -14,6 +16,7 @@ pub mod key;
 pub mod merkle;
 pub mod openpgp;
 pub mod ots;
+pub mod receipt;
 pub mod rfc3161;
 mod time;
 pub mod x509;

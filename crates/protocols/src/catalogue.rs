@@ -111,6 +111,15 @@ catalogue! {
     Failure TimeInconsistent "time.inconsistent", "Times contradict each other",
         "At least one of these times is false.",
         "Check the audit's time and this computer's clock, then ask the producer.";
+    Failure ReceiptInvalid "receipt.invalid", "Receipt does not hold",
+        "The transparency service did not log this statement as it now stands.",
+        "Get the entry from the service itself, and ask the issuer to explain the difference.";
+    Failure CpoInvalid "cpo.invalid", "Proof object does not fit",
+        "The chain that was anchored is not of this package's content.",
+        "Ask the producer for the package that the proof object (CPO) was made for.";
+    Failure RecordRevoked "record.revoked", "Revoked by its producer",
+        "The producer itself has withdrawn this artifact.",
+        "Find out what was made from it, and whether that is still in use.";
     Failure RoutingMismatch "routing.mismatch", "Routed against the rules",
         "The decision did not take the path that its own recorded inputs require.",
         "Ask the operator why, and review what happened to the person concerned.";
@@ -130,21 +139,27 @@ catalogue! {
     Gap TimestampUntrusted "timestamp.untrusted", "Time-stamping authority not trusted",
         "No certificate in your trust folder vouches for this authority, so anyone could have made the stamp.",
         "Get the authority's certificates from the authority or an official list, and put them in tsa/.";
+    Gap ReceiptUntrusted "receipt.untrusted", "Transparency service not trusted",
+        "No key in your trust folder vouches for this receipt, so anyone could have made it.",
+        "Get the transparency service's keys from the service itself, and put them in services/.";
     Gap SignatureMissing "signature.missing", "Not signed",
         "Nothing shows who made this.",
         "Ask the producer for the signed version.";
     Gap ItemMissing "item.missing", "Record not supplied",
         "The evidence refers to something that was not handed over.",
-        "Ask the producer for the records named in these findings.";
+        "Ask the producer for the records that the evidence refers to but does not hold.";
     Gap TlpaMissing "tlpa.missing", "Attestation not supplied",
         "The bundle came without its permanence attestation (TLPA).",
         "Ask the producer for the TLPA, or pull the bundle again once its anchor is final.";
+    Gap CpoMissing "cpo.missing", "Proof object not supplied",
+        "The package came without the proof object (CPO) that places it in its producer's chain.",
+        "Ask the producer for the package's CPO.";
     Gap ArchiveMissing "archive.missing", "No archive snapshot",
         "The evidence could not be compared with an independent archived copy.",
         "Download the DOI's DataCite record and files yourself, and put them in a folder under archive/.";
     Gap AnchorMissing "anchor.missing", "Not anchored",
         "No independent witness shows when this existed.",
-        "Ask the producer for the bundle or the proof that anchors it.";
+        "Ask the producer for the bundle, proof or receipt that witnesses it.";
     Gap AnchorPending "anchor.pending", "Anchor not final",
         "The anchor is only promised, or too few blocks follow it to rule out its being undone.",
         "Get the upgraded proof and newer block headers, then verify again.";
@@ -182,7 +197,10 @@ catalogue! {
         "Get the headers again from a Bitcoin node that you trust.";
     Warning PayloadAbsent "payload.absent", "File not supplied",
         "Only a digest was checked, not the file that it stands for.",
-        "Put the file beside its proof and verify again.";
+        "Put the file beside the proof or package that describes it, and verify again.";
+    Warning LineageAbsent "lineage.absent", "Parent not supplied",
+        "Nothing is known of an artifact that this one says it was made from.",
+        "Ask for the parent's package if it is within your scope.";
     Warning FileIgnored "file.ignored", "File not used",
         "This file played no part in the verdict.",
         "If it should have, ask for it in a supported format.";
@@ -210,6 +228,9 @@ catalogue! {
     Warning RuleSla "rule.sla", "Slow review",
         "A person reviewed this decision later than the protocol's longest default allows.",
         "Ask the operator which review deadline applied.";
+    Warning RulePrivacy "rule.privacy", "Personal data in the clear",
+        "A field that the event lists as encrypted can be read, so it cannot be erased by destroying a key.",
+        "Ask the issuer how it protects this field.";
     Warning RuleKey "rule.key", "Key practice",
         "The signature holds, but the key falls short of the protocol's rules.",
         "Ask the producer about its key management.";

@@ -1,15 +1,16 @@
 //! The second stage: gathers what the reader found, runs the checks that span records, and reaches the verdict.
 
 use crate::dossier::Dossier;
-use crate::files::{Payloads, Yields};
+use crate::files::Yields;
 use crate::log::{Log, Subject};
+use crate::payloads::Payloads;
 use crate::reader::Found;
 use crate::sheet::Note;
 use crate::witness::Witnesses;
 use crate::wording::{self, counted};
 use crate::{
     Audit, Code, Files, Finding, Outcome, Place, Reader, Readout, Report, Severity, Source, Totals, Verdict, heads,
-    omp, rbip, timestamp,
+    omp, rbip, rsp, timestamp, vcp,
 };
 
 /// The evidence read so far.
@@ -17,6 +18,8 @@ pub struct Collation<'t> {
     audit: Audit<'t>,
     rbip: rbip::Evidence,
     omp: omp::Evidence,
+    rsp: rsp::Evidence,
+    vcp: vcp::Evidence,
     witnesses: Witnesses,
     yields: Yields,
     objects: usize,
@@ -31,8 +34,8 @@ pub struct NoEvidenceError;
 impl<'t> Collation<'t> {
     /// Starts with nothing, under the reader's trust and time.
     pub fn new(reader: &Reader<'t>) -> Self {
-        let (rbip, omp, witnesses, yields) = Default::default();
-        Self { audit: reader.audit, rbip, omp, witnesses, yields, objects: 0 }
+        let (rbip, omp, rsp, vcp, witnesses, yields) = Default::default();
+        Self { audit: reader.audit, rbip, omp, rsp, vcp, witnesses, yields, objects: 0 }
     }
 
     /// Adds the next entry. Entries must come in file order, so that the report does not depend on timing.
@@ -41,6 +44,12 @@ impl<'t> Collation<'t> {
             match found {
                 Found::Rbip(object) => self.rbip.add(object),
                 Found::Omp(object) => self.omp.add(object),
+                Found::Rsp(object) => self.rsp.add(object),
+                Found::Vcp(object) => self.vcp.add(object),
+                Found::Claims(claims) => {
+                    self.vcp.add_claims(*claims);
+                    continue;
+                }
                 Found::Proof(supplied) => self.witnesses.add(*supplied),
                 Found::Stray(damage) => {
                     self.yields.stray(place, damage);
@@ -62,10 +71,12 @@ impl<'t> Collation<'t> {
     }
 
     /// Runs the remaining checks.
-    pub fn finish(self, files: &dyn Files) -> Result<Outcome, NoEvidenceError> {
+    pub fn finish(mut self, files: &dyn Files) -> Result<Outcome, NoEvidenceError> {
         let (audit, mut general, mut payloads) = (self.audit, Log::default(), Payloads::new(files));
         let mut dossiers = self.rbip.finish(audit, &self.witnesses, &mut general);
         dossiers.extend(self.omp.finish(audit, &self.witnesses, &mut general));
+        dossiers.extend(self.rsp.finish(audit, &self.witnesses, &mut payloads, &mut general));
+        dossiers.extend(self.vcp.finish(audit, &self.witnesses, &mut payloads, &mut self.yields, &mut general));
         dossiers.extend(timestamp::finish(&self.witnesses, &mut payloads));
         let listed = self.yields.report(&payloads, &mut general);
         if self.objects == 0 && !general.has(Code::FileUnreadable) && !general.has(Code::DuplicateMember) {
@@ -138,7 +149,8 @@ fn describe(dossier: &mut Dossier, totals: Totals, verdict: Verdict) -> Source {
         readings: std::mem::take(&mut dossier.readings),
         proved: std::mem::take(&mut dossier.proved),
         not_proved: std::mem::take(&mut dossier.not_proved).into_iter().chain(dossier.signers.limit()).collect(),
-        head: std::mem::take(&mut dossier.head),
+        heads: std::mem::take(&mut dossier.heads),
+        conformance: dossier.conformance.take(),
         bundles: std::mem::take(&mut dossier.bundles),
     }
 }

@@ -9,7 +9,7 @@ use crate::ids::Ids;
 use crate::log::{Log, Subject};
 use crate::sheet::{Marks, Note, Reach, Sheet};
 use crate::signature::{Signer, Signers};
-use crate::{BundleSummary, Check, Code, Place, Protocol, Totals, Verdict};
+use crate::{BundleSummary, Check, Code, Head, Place, Protocol, Totals, Verdict, grouped};
 
 /// What every protocol tells of a record that it has read.
 pub(crate) struct Record {
@@ -58,7 +58,10 @@ pub(crate) struct Dossier {
     pub(crate) proved: Vec<String>,
     pub(crate) not_proved: Vec<String>,
     pub(crate) bundles: Vec<BundleSummary>,
-    pub(crate) head: Vec<String>,
+    pub(crate) heads: Vec<Head>,
+    pub(crate) conformance: Option<String>,
+    /// For RSP, by row.
+    pub(crate) packages: Vec<crate::rsp::Summary>,
     /// The examiner's recorded heads that this evidence meets, by their place in the policy.
     pub(crate) heads_met: Vec<usize>,
     /// Every chain runs from genesis, so a head that is not met is not there.
@@ -85,7 +88,9 @@ impl Dossier {
             proved: Vec::new(),
             not_proved: Vec::new(),
             bundles: Vec::new(),
-            head: Vec::new(),
+            heads: Vec::new(),
+            conformance: None,
+            packages: Vec::new(),
             heads_met: Vec::new(),
             is_whole: false,
             first_rows: Vec::new(),
@@ -132,6 +137,24 @@ impl Dossier {
         Some(row)
     }
 
+    /// The row of which this record would be a copy.
+    pub(crate) fn copy_of(&self, id: &str, fingerprint: &Hash) -> Option<usize> {
+        let id = self.ids.find(id)?;
+        let first = self.first_row(id).filter(|&row| self.rows[row].fingerprint == *fingerprint);
+        first.or_else(|| Some(*self.other_versions.get(&id)?.get(fingerprint)? as usize))
+    }
+
+    pub(crate) fn add_head(&mut self, chain: &str, mut hash: Vec<String>) {
+        hash.dedup();
+        self.heads.push(Head { chain: chain.to_owned(), hash });
+    }
+
+    /// Keeps the earliest time by which a witness shows that a record existed.
+    pub(crate) fn prove_time(&mut self, row: usize, time: Option<Time>) {
+        self.proven_times.resize(self.rows.len(), None);
+        self.proven_times[row] = self.proven_times[row].into_iter().chain(time).min();
+    }
+
     /// The rows with this id: one, unless versions conflict.
     pub(crate) fn rows_of(&self, id: u32) -> Vec<usize> {
         let others = self.other_versions.get(&id).into_iter().flat_map(|versions| versions.values().copied());
@@ -175,14 +198,13 @@ impl Dossier {
     /// States what one check established, for the records that passed it.
     pub(crate) fn claim(&mut self, checks: &[Check], predicate: &str) {
         let passed = self.rows.iter().filter(|row| checks.iter().all(|&check| row.marks.passed(check))).count();
-        let subject = match (passed, self.rows.len()) {
+        let sentence = match (passed, self.rows.len()) {
             (0, _) => return,
-            (1, 1) => "The record".to_owned(),
-            (_, all) if passed == all => format!("Each of the {} records", crate::grouped(all)),
-            (1, all) => format!("One of the {} records", crate::grouped(all)),
-            (_, all) => format!("Each of {} of the {} records", crate::grouped(passed), crate::grouped(all)),
+            (1, 1) => format!("The record {predicate}."),
+            (_, all) if passed == all => format!("Each of the {} records {predicate}.", grouped(all)),
+            (_, all) => format!("{} of {} records: each {predicate}.", grouped(passed), grouped(all)),
         };
-        self.proved.push(format!("{subject} {predicate}."));
+        self.proved.push(sentence);
     }
 
     pub(crate) fn totals(&self) -> Totals {

@@ -1,10 +1,11 @@
 //! The supplied files as verification sees them: names, digests on request, and what could not be read.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 
 use assayer_proofs::digest::{Algorithm, Hash};
 
 use crate::log::{Log, Subject};
+use crate::payloads::Payloads;
 use crate::sheet::Note;
 use crate::wording::counted;
 use crate::{Code, EvidenceFile};
@@ -66,69 +67,11 @@ pub trait Files: Sync {
     /// A file's digests, in one pass over it; or why it cannot be read.
     fn digests(&self, file: u32, algorithms: &[Algorithm], line_ends: LineEnds) -> Result<Vec<Vec<u8>>, String>;
 
+    /// Hands over a file's content in chunks; or says why it cannot be read.
+    fn stream(&self, file: u32, sink: &mut dyn FnMut(&[u8])) -> Result<(), String>;
+
     /// A file's size and SHA-256, as they were when it was read.
     fn measure(&self, file: u32) -> Option<(u64, Hash)>;
-}
-
-/// Finds the files that records describe, and remembers which served.
-pub(crate) struct Payloads<'f> {
-    pub(crate) files: &'f dyn Files,
-    by_name: HashMap<&'f str, u32>,
-    by_digest: HashMap<Algorithm, HashMap<Vec<u8>, u32>>,
-    used: BTreeSet<u32>,
-}
-
-impl<'f> Payloads<'f> {
-    pub(crate) fn new(files: &'f dyn Files) -> Self {
-        let by_name = files.list().iter().zip(0..).map(|(facts, file)| (facts.name.as_str(), file)).collect();
-        Self { files, by_name, by_digest: HashMap::new(), used: BTreeSet::new() }
-    }
-
-    pub(crate) fn name(&self, file: u32) -> &'f str {
-        &self.files.list()[file as usize].name
-    }
-
-    /// The file whose name is that of `file` without one of the suffixes, in any case.
-    pub(crate) fn beside(&mut self, file: u32, suffixes: &[&str]) -> Option<u32> {
-        let name = self.name(file);
-        let stem = suffixes.iter().find_map(|suffix| {
-            let (stem, end) = name.split_at_checked(name.len().checked_sub(suffix.len())?)?;
-            end.eq_ignore_ascii_case(suffix).then_some(stem)
-        })?;
-        let found = *self.by_name.get(stem)?;
-        self.used.insert(found);
-        Some(found)
-    }
-
-    /// Any file with this digest. Every file is hashed once for each function that is asked for.
-    pub(crate) fn with_digest(&mut self, algorithm: Algorithm, digest: &[u8]) -> Option<u32> {
-        let files = self.files;
-        let index = self.by_digest.entry(algorithm).or_insert_with(|| {
-            let digest_of = |file| Some((files.digests(file, &[algorithm], LineEnds::Kept).ok()?.pop()?, file));
-            (0..files.list().len() as u32).rev().filter_map(digest_of).collect()
-        });
-        let found = *index.get(digest)?;
-        self.used.insert(found);
-        Some(found)
-    }
-
-    /// The finding for a payload that is not the one described.
-    pub(crate) fn mismatch(&self, file: u32, algorithm: Algorithm, expected: &[u8], found: &[u8]) -> Note {
-        let fits = |ends| self.files.digests(file, &[algorithm], ends).is_ok_and(|digests| digests[0] == expected);
-        let name = self.name(file);
-        let message = if fits(LineEnds::Unix) || fits(LineEnds::Windows) {
-            format!("{name} differs from the sealed file only in its line ends, which copying or saving can convert.")
-        } else {
-            format!("{name} is not the file that was sealed: its {} digest differs.", algorithm.name())
-        };
-        Note::new(Code::DigestMismatch, message).comparing(hex::encode(expected), hex::encode(found))
-    }
-
-    /// Whether the file served as a payload, or came out of one.
-    fn covers(&self, file: u32) -> bool {
-        let mut containers = std::iter::successors(Some(file), |&file| self.files.list()[file as usize].container);
-        containers.any(|file| self.used.contains(&file))
-    }
 }
 
 /// What each file yielded.
@@ -170,12 +113,16 @@ impl Yields {
 
     /// Reports on the files, and lists those that counted.
     pub(crate) fn report(mut self, payloads: &Payloads<'_>, log: &mut Log) -> Vec<EvidenceFile> {
+        // What came out of a payload, such as a stamped document in ZIP form, is no evidence, unless evidence came with it.
+        let with_evidence = self.0.iter().filter(|(_, own)| own.has_evidence).map(|(file, _)| *file);
+        let holders: BTreeSet<u32> = with_evidence.flat_map(|file| payloads.lineage(file)).collect();
+        let is_payload = |file| payloads.lineage(file).any(|own| payloads.is_used(own) && !holders.contains(&own));
         let mut listed = Vec::new();
         for (facts, file) in payloads.files.list().iter().zip(0..) {
             let own = self.0.remove(&file).unwrap_or_default();
             let name = &facts.name;
-            let is_unreadable = own.is_damaged && facts.looks_like_evidence && !payloads.covers(file);
-            if let Some((place, note)) = own.ambiguity.filter(|_| own.has_evidence || !payloads.covers(file)) {
+            let is_unreadable = own.is_damaged && facts.looks_like_evidence && !is_payload(file);
+            if let Some((place, note)) = own.ambiguity.filter(|_| own.has_evidence || !is_payload(file)) {
                 log.add(Subject::at(place), None, note);
             }
             if own.has_evidence || is_unreadable {
@@ -190,13 +137,13 @@ impl Yields {
                         format!("{name} has {} that cannot be read.", counted(own.stray_count - shown, "more part"));
                     log.add(Subject::at(Place::file(file)), None, Note::new(Code::FileUnreadable, message));
                 }
-            } else if !facts.is_container && !payloads.covers(file) {
+            } else if !facts.is_container && !is_payload(file) {
                 let note =
                     Note::new(Code::FileIgnored, format!("{name} is not evidence of a kind that Assayer reads."));
                 log.add(Subject::at(Place::file(file)), None, note);
             }
-            if own.has_evidence || is_unreadable || payloads.used.contains(&file) {
-                let content = payloads.files.measure(file);
+            if own.has_evidence || is_unreadable || payloads.is_used(file) {
+                let content = payloads.measure(file);
                 listed.extend(content.map(|(bytes, hash)| EvidenceFile {
                     name: name.clone(),
                     bytes,

@@ -32,8 +32,11 @@ pub(crate) fn check(policy: &Policy, dossiers: &mut [Dossier], general: &mut Log
         };
         match named.first_mut() {
             Some(dossier) => {
-                let newest =
-                    dossier.head.first().map_or("no chain".to_owned(), |newest| format!("a chain up to {newest}"));
+                let newest = dossier
+                    .heads
+                    .first()
+                    .and_then(|head| head.hash.first())
+                    .map_or("no chain".to_owned(), |newest| format!("a chain up to {newest}"));
                 dossier.log.add(Subject::WHOLE, None, note.comparing(value, newest));
             }
             None => general.add(Subject::WHOLE, None, note),

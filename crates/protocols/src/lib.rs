@@ -7,21 +7,26 @@ mod catalogue;
 mod collation;
 mod difference;
 mod dossier;
+mod envelope;
 mod fields;
 mod files;
+mod form;
 mod heads;
 mod ids;
 mod log;
 mod omp;
 mod outcome;
+mod payloads;
 mod rbip;
 mod reader;
 mod readings;
 mod report;
+mod rsp;
 mod sheet;
 mod signature;
 mod timestamp;
 mod trust;
+mod vcp;
 mod witness;
 mod wording;
 
@@ -30,7 +35,10 @@ pub use collation::{Collation, NoEvidenceError};
 pub use files::{FileFacts, Files, LineEnds, Place};
 pub use outcome::{Outcome, RecordKey, RecordRow, Step, StepStatus};
 pub use reader::{Reader, Readout, WRAPPERS};
-pub use report::{BundleSummary, Change, Check, EvidenceFile, Finding, Protocol, Report, Source, Totals, Verdict};
+pub use report::{
+    BundleSummary, Change, Check, EvidenceFile, Finding, Head, Protocol, Report, Source, Totals, Verdict,
+};
+pub use rsp::RspReport;
 pub use trust::{Archive, Policy, PolicyError, SignerKey, Trust, TrustBuilder};
 pub use wording::{counted, grouped};
 

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::dossier::Dossier;
-use crate::{BundleSummary, Check, Finding, Place, Report, Severity, Verdict};
+use crate::{BundleSummary, Check, Finding, Place, Report, RspReport, Severity, Verdict, rsp};
 
 /// The result of a verification.
 pub struct Outcome {
@@ -86,6 +86,11 @@ impl Outcome {
         &self.report
     }
 
+    /// The RSP draft's Verification Report on each package.
+    pub fn rsp_reports(&self) -> Vec<RspReport> {
+        rsp::reports(&self.report, &self.dossiers)
+    }
+
     /// Every record, source by source.
     pub fn records(&self) -> impl Iterator<Item = RecordRow<'_>> {
         let keys = |(source, dossier): (usize, &Dossier)| {
@@ -124,7 +129,12 @@ impl Outcome {
         let bundle = record.bundle.map(|bundle| &self.report.sources[key.source].bundles[bundle]);
         let concerns = |finding: &Finding, check: Check| match finding.record.as_deref() {
             Some(id) => id == record.id || bundle.is_some_and(|bundle| bundle.id == id),
-            None => finding.severity != Severity::Warning && !marks.passed(check) && dossier.required.contains(&check),
+            None => {
+                finding.severity != Severity::Warning
+                    && !marks.passed(check)
+                    && !marks.failed(check)
+                    && dossier.required.contains(&check)
+            }
         };
         let own: Vec<(usize, Check, Severity)> = (self.report.findings.iter().enumerate())
             .filter(|(_, finding)| finding.source == Some(key.source))
@@ -175,7 +185,7 @@ fn established(check: Check, bundle: Option<&BundleSummary>, proven: Option<Time
             format!("Block {height}: it existed by {time}")
         }
         (Check::Anchor, Some(bundle)) => format!("It existed by {}", bundle.proven_time.as_ref()?),
-        (Check::Anchor | Check::Token, _) => format!("It existed by {}", proven?),
+        (Check::Anchor | Check::Token | Check::Witness, _) => format!("It existed by {}", proven?),
         (Check::Tlpa, _) => "Its third layer dates the specification, and proves nothing about this bundle.".to_owned(),
         _ => return None,
     })

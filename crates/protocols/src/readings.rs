@@ -73,7 +73,7 @@ pub(crate) fn best<R: Copy>(
 
 /// Every point's name, with its readings' names.
 pub(crate) fn all_points() -> Vec<(&'static str, Vec<&'static str>)> {
-    [crate::rbip::points(), crate::omp::points()].concat()
+    [crate::rbip::points(), crate::omp::points(), crate::rsp::points(), crate::vcp::points()].concat()
 }
 
 /// With fewer comparisons than this, a mismatch is likelier than an unknown recipe.

@@ -84,6 +84,12 @@ pub enum Protocol {
     Rbip,
     /// AI routing decisions.
     Omp,
+    /// The provenance of AI models and their data.
+    Rsp,
+    /// Trading events.
+    Vcp,
+    /// SCITT statements of anything else.
+    Scitt,
     /// A time proof that no record uses.
     Timestamp,
 }
@@ -94,6 +100,9 @@ impl Protocol {
         match self {
             Self::Rbip => "RBIP banking records",
             Self::Omp => "OMP AI decisions",
+            Self::Rsp => "RSP AI provenance",
+            Self::Vcp => "VCP trading events",
+            Self::Scitt => "SCITT statements",
             Self::Timestamp => "Time stamp",
         }
     }
@@ -122,10 +131,22 @@ pub struct Source {
     pub proved: Vec<String>,
     /// What they did not or cannot establish.
     pub not_proved: Vec<String>,
-    /// The chain's newest value, with its alternatives, to record under `[[heads]]` for the next examination.
-    pub head: Vec<String>,
+    /// Each chain's newest value, to record under `[[heads]]` for the next examination.
+    pub heads: Vec<Head>,
+    /// For RSP, the draft's conformance level that the evidence reaches.
+    pub conformance: Option<String>,
     /// The groups in which its records were sealed, oldest first.
     pub bundles: Vec<BundleSummary>,
+}
+
+/// A chain's newest value.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[non_exhaustive]
+pub struct Head {
+    /// Which of the source's chains it is.
+    pub chain: String,
+    /// The value, and any alternatives that later evidence may link from.
+    pub hash: Vec<String>,
 }
 
 /// A group of records that was archived and anchored as one.
@@ -241,6 +262,12 @@ pub enum Check {
     Attestor,
     /// The originals hash to the digests that it holds.
     Original,
+    /// Its proof object chains its digests.
+    Cpo,
+    /// No revocation of it is at hand.
+    Revocation,
+    /// A receipt or an anchored batch witnesses it.
+    Witness,
     /// The protocol's business rules, which only ever warn.
     Rules,
 }
@@ -266,6 +293,9 @@ impl Check {
             Self::ChangeControl => "Change control",
             Self::Attestor => "Attestor's signature",
             Self::Original => "Originals",
+            Self::Cpo => "Proof object (CPO)",
+            Self::Revocation => "Revocation",
+            Self::Witness => "Receipt or anchor",
             Self::Rules => "Rules",
         }
     }

@@ -49,6 +49,12 @@ impl Note {
         self
     }
 
+    /// Says which of the record's companions the note is about.
+    pub(crate) fn about(mut self, companion: &str) -> Self {
+        self.0.message = format!("{companion}: {}", self.0.message);
+        self
+    }
+
     pub(crate) fn reaching(mut self, reach: Reach) -> Self {
         self.0.reach = reach;
         self

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use assayer_proofs::Time;
@@ -39,6 +40,15 @@ impl Signer {
 
     pub(crate) fn scheme(&self) -> Option<Scheme> {
         self.claim.scheme
+    }
+
+    pub(crate) fn describe(&self) -> String {
+        self.claim.describe()
+    }
+
+    /// Whether it names no key, and fails under every trusted one of its type.
+    pub(crate) fn failed_unnamed(&self) -> bool {
+        self.claim.kid.is_none() && self.found == (Found::Unmatched { tried: true })
     }
 }
 
@@ -96,7 +106,12 @@ pub(crate) struct Signing<'a> {
 
 impl Signing<'_> {
     /// Checks the JWS in `member` over `covered`. If a trusted key signed some other attached payload, gives that.
-    pub(crate) fn check_jws(self, member: Option<Value<'_>>, covered: &str, sheet: &mut Sheet) -> Option<String> {
+    pub(crate) fn check_jws(
+        self,
+        member: Option<Value<'_>>,
+        covered: impl AsRef<[u8]>,
+        sheet: &mut Sheet,
+    ) -> Option<String> {
         let text = member.filter(|value| !value.is_null()).map_or("", |value| value.as_str().unwrap_or(value.source()));
         if text.is_empty() {
             let note = Note::new(Code::SignatureMissing, "It carries no signature.").reaching(Reach::RecordOrSource);
@@ -125,25 +140,56 @@ impl Signing<'_> {
 
     /// Checks a signature in any envelope, given the bytes that it must be over.
     pub(crate) fn check(self, claim: &Arc<Claim>, input: &[u8], signature: &[u8], sheet: &mut Sheet) {
-        let found = match self.keyring.vouch(claim, input, signature) {
-            Vouching::Invalid(cause) => return sheet.note(Check::Signature, invalid(cause)),
-            Vouching::Stranger => return sheet.note(Check::Signature, untrusted(claim)),
-            Vouching::Unmatched { tried } => Found::Unmatched { tried },
+        self.check_any(claim, &[input], signature, None, sheet);
+    }
+
+    /// The same, where readings differ on those bytes. Gives the place of the input under which the signature holds.
+    pub(crate) fn check_any(
+        self,
+        claim: &Arc<Claim>,
+        inputs: &[&[u8]],
+        signature: &[u8],
+        witnessed: Option<Time>,
+        sheet: &mut Sheet,
+    ) -> Option<usize> {
+        // At most one input holds, so trying the last one that did first changes only the speed.
+        let hint = claim.input_hint.load(Relaxed).min(inputs.len());
+        let mut last = None;
+        let held = (hint..inputs.len()).chain(0..hint).find(|&at| {
+            let vouching = last.insert(self.keyring.vouch(claim, inputs[at], signature));
+            matches!(vouching, Vouching::Trusted { .. } | Vouching::Stranger)
+        });
+        held.filter(|&at| at != hint).into_iter().for_each(|at| claim.input_hint.store(at, Relaxed));
+        let found = match last? {
+            Vouching::Invalid(cause) => Err(invalid(cause)),
+            Vouching::Stranger => Err(untrusted(claim)),
+            Vouching::Unmatched { tried } => Ok(Found::Unmatched { tried }),
             Vouching::Trusted { bare, certified } => {
-                let Some(time) = self.time else { return };
-                let in_force = in_force(bare, &certified, time, sheet);
-                Found::Trusted { revocation_checked: sheet.judge(Check::Signature, in_force).unwrap_or(true) }
+                let Some(time) = self.time else { return held };
+                let in_force = in_force(bare, &certified, time, witnessed, sheet);
+                Ok(Found::Trusted { revocation_checked: sheet.judge(Check::Signature, in_force).unwrap_or(true) })
             }
         };
-        sheet.signers.push(Signer { claim: claim.clone(), found });
+        match found {
+            Ok(found) => sheet.signers.push(Signer { claim: claim.clone(), found }),
+            Err(note) => sheet.note(Check::Signature, note),
+        }
+        held
     }
 }
 
-/// Whether a trusted key was in force, and if so whether revocation lists showed it.
-fn in_force(bare: bool, certified: &[(&Certificate, &Paths)], time: Time, sheet: &mut Sheet) -> Result<bool, Note> {
+/// Whether a trusted key was in force, and if so whether revocation lists showed it. `witnessed` is a time by which a
+/// receipt shows that the signature existed.
+fn in_force(
+    bare: bool,
+    certified: &[(&Certificate, &Paths)],
+    time: Time,
+    witnessed: Option<Time>,
+    sheet: &mut Sheet,
+) -> Result<bool, Note> {
     let (mut valid, mut revoked, mut out_of_date) = (None, None, None);
     for (own, paths) in certified {
-        match paths.at(time) {
+        match paths.at_witnessed(time, witnessed) {
             Standing::Revoked(certificate, revocation) if revocation.compromised => {
                 let message = format!(
                     "The key of {} was reported compromised on {}. No witness proves this signature older, so it needs \
@@ -190,7 +236,7 @@ fn warn_of_key(certificate: &Certificate, weak_path: bool, sheet: &mut Sheet) {
     }
 }
 
-fn invalid(cause: &str) -> Note {
+pub(crate) fn invalid(cause: &str) -> Note {
     Note::new(Code::SignatureInvalid, format!("The signature {cause}."))
 }
 

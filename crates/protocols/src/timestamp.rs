@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use assayer_proofs::digest::Hash;
 
 use crate::dossier::{Dossier, Record};
-use crate::files::{LineEnds, Payloads};
+use crate::files::LineEnds;
+use crate::payloads::Payloads;
 use crate::sheet::{Note, Sheet};
 use crate::witness::{Supplied, Witnesses};
 use crate::{Check, Code, Protocol};
@@ -46,7 +47,7 @@ fn examine(name: &str, copies: &[&Supplied], payloads: &mut Payloads<'_>) -> Dos
 
 /// Compares the proof with the file beside each copy of it, or else looks for one. Gives the name of a file that fits.
 fn check_payload<'f>(copies: &[&Supplied], payloads: &mut Payloads<'f>, sheet: &mut Sheet) -> Option<&'f str> {
-    let beside: Vec<u32> = copies.iter().filter_map(|copy| payloads.beside(copy.place.file, &SUFFIXES)).collect();
+    let beside: Vec<u32> = copies.iter().flat_map(|copy| payloads.beside(copy.place.file, &SUFFIXES)).collect();
     let (algorithm, digest) = copies[0].proof.digest.as_ref()?;
     let files = if beside.is_empty() { payloads.with_digest(*algorithm, digest).into_iter().collect() } else { beside };
     if files.is_empty() {

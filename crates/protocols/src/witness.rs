@@ -249,9 +249,21 @@ impl Witnesses {
 
     /// The best supplied proof of a value: one of the value itself, of its digest, or of the digest of its hex.
     pub(crate) fn anchoring(&self, value: &[u8]) -> Option<&Proof> {
-        let text = hex::encode(value);
-        let digests = self.algorithms.iter().flat_map(|algorithm| [algorithm.of(value), algorithm.of(text.as_bytes())]);
-        self.best_of(digests.chain([value.to_vec()]), |_| true)
+        self.best_of(self.digests_of(value).into_iter(), |_| true)
+    }
+
+    /// Every supplied proof of a value.
+    pub(crate) fn all_anchoring(&self, value: &[u8]) -> impl Iterator<Item = &Proof> {
+        let indexes = self.digests_of(value).into_iter().filter_map(|digest| self.by_digest.get(&digest)).flatten();
+        indexes.map(|&index| &self.supplied[index].proof)
+    }
+
+    /// The proof in a file that a record names, which is thereby that record's, whatever it proves.
+    pub(crate) fn in_file(&self, file: u32) -> Option<&Proof> {
+        let first = self.supplied.partition_point(|supplied| supplied.place.file < file);
+        let named = self.supplied.get(first).filter(|supplied| supplied.place.file == file)?;
+        named.used.store(true, Ordering::Relaxed);
+        Some(&named.proof)
     }
 
     /// The best of the `suitable` supplied proofs that start from exactly this digest.
@@ -282,6 +294,12 @@ impl Witnesses {
         best.used.store(true, Ordering::Relaxed);
         digests.iter().for_each(|digest| self.supersede(digest));
         Some(&best.proof)
+    }
+
+    fn digests_of(&self, value: &[u8]) -> Vec<Vec<u8>> {
+        let text = hex::encode(value);
+        let digests = self.algorithms.iter().flat_map(|algorithm| [algorithm.of(value), algorithm.of(text.as_bytes())]);
+        digests.chain([value.to_vec()]).collect()
     }
 
     fn of(&self, digest: &[u8]) -> impl Iterator<Item = &Supplied> {

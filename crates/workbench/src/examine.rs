@@ -74,6 +74,11 @@ impl Examination {
         self.outcome.report()
     }
 
+    /// The RSP draft's Verification Report on each package.
+    pub fn rsp_reports(&self) -> Vec<assayer_protocols::RspReport> {
+        self.outcome.rsp_reports()
+    }
+
     /// Every record, source by source.
     pub fn records(&self) -> impl Iterator<Item = RecordRow<'_>> {
         self.outcome.records()

@@ -11,8 +11,8 @@ pub mod views;
 pub use assayer_intake::{InputError, Monitor, Progress, RereadError, Stage, TrustError};
 pub use assayer_proofs::Time;
 pub use assayer_protocols::{
-    BundleSummary, Change, Check, Code, EvidenceFile, Finding, Protocol, RecordKey, RecordRow, Report, Severity, Source,
-    Step, StepStatus, Totals, Verdict, counted, grouped,
+    BundleSummary, Change, Check, Code, EvidenceFile, Finding, Head, Protocol, RecordKey, RecordRow, Report, RspReport,
+    Severity, Source, Step, StepStatus, Totals, Verdict, counted, grouped,
 };
 pub use examine::{AuditTimeError, Examination, ExamineError, Request, examine, parse_audit_time};
 pub use export::{Export, ExportError, Exported, Pin, SigningIdentity, SigningKey, TokenError, signing_identities};

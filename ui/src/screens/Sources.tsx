@@ -62,13 +62,16 @@ function SourceFacts({ source }: { source: SourceView }): VNode {
             ))}
         </Fact>
         <Fact name="Chain head">
-          {source.head.length > 0 && (
+          {source.heads.length > 0 && (
             <>
-              <div class="row wrap">
-                {source.head.map((hash) => (
-                  <Copyable key={hash} value={hash} />
-                ))}
-              </div>
+              {source.heads.map((head, place) => (
+                <div key={place} class="row wrap">
+                  <Text value={head.chain} />
+                  {head.hash.map((hash) => (
+                    <Copyable key={hash} value={hash} />
+                  ))}
+                </div>
+              ))}
               <p class="muted">
                 Record it under [[heads]] in policy.toml, to hold the next examination to this history.
               </p>

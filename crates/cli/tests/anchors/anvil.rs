@@ -172,7 +172,7 @@ fn an_anchor_beside_a_ledger_witnesses_its_last_value() {
     let bench = Bench::practice(|options| (options.items, options.traces) = (0, 12));
     bench.remove("evidence/omp/ledger-head.tst");
     let report = bench.verify();
-    let head = report.is("verified", &["chain.unwitnessed"]).0["sources"][0]["head"][0].as_str().unwrap();
+    let head = report.is("verified", &["chain.unwitnessed"]).0["sources"][0]["heads"][0]["hash"][0].as_str().unwrap();
     let (proof, trusted) =
         Anvil::start().anchor(&format!("sha256:{head}"), "00", json!({"input": format!("0x{head}")}));
     bench.write("evidence/head.json", proof.to_string());

@@ -27,7 +27,10 @@ fn the_heads_that_a_report_gives_are_met_and_reveal_a_cut_tail() {
     let case = Case::new();
     let report = case.verify();
     let sources = report.0["sources"].as_array().unwrap();
-    set_policy(&case, &sources.iter().map(|source| head(&source["id"], &source["head"])).collect::<String>());
+    set_policy(
+        &case,
+        &sources.iter().map(|source| head(&source["id"], &source["heads"][0]["hash"])).collect::<String>(),
+    );
     case.take("evidence/omp/ledger-head.tst");
     case.assert_clean("with heads");
 

@@ -75,7 +75,7 @@ impl Archive for Snapshots {
     }
 }
 
-/// Collects the JSON texts in a deposited file, which may be packed.
+/// Collects the JSON and CBOR in a deposited file, which may be packed.
 fn gather(reader: &mut dyn Read, depth: usize, allowance: &Allowance, found: &mut Vec<Vec<u8>>) -> io::Result<()> {
     let head = sniff::read_head(reader)?;
     let mut whole = head.as_slice().chain(reader);
@@ -91,6 +91,10 @@ fn gather(reader: &mut dyn Read, depth: usize, allowance: &Allowance, found: &mu
         }
         Format::Json => {
             found.push(text::decode(&unpack::read_at_most(&mut whole, split::MOST as u64)?));
+            Ok(())
+        }
+        Format::Cbor => {
+            found.push(unpack::read_at_most(&mut whole, split::MOST as u64)?);
             Ok(())
         }
         _ => Ok(()),

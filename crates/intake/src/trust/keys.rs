@@ -4,14 +4,25 @@ use assayer_proofs::json::{Document, Value};
 use assayer_proofs::key::PublicKey;
 use assayer_proofs::openpgp::SigningKey;
 use assayer_proofs::x509::{Certificate, Crl};
-use assayer_proofs::{MalformedError, encoding};
+use assayer_proofs::{MalformedError, cbor, encoding};
 use assayer_protocols::{SignerKey, TrustBuilder};
 
 use crate::text;
 
 pub(super) fn add_signers(trust: &mut TrustBuilder, name: &str, source: Option<&str>, bytes: &[u8]) {
+    add_each(trust, name, signing_keys(bytes), |trust, key| trust.signer(source, key));
+}
+
+pub(super) fn add_services(trust: &mut TrustBuilder, name: &str, bytes: &[u8]) {
+    add_each(trust, name, signing_keys(bytes), TrustBuilder::service);
+}
+
+fn signing_keys(bytes: &[u8]) -> Vec<Result<SignerKey, String>> {
+    if let Some(keys) = cose_keys(bytes) {
+        return keys;
+    }
     let text = text::decode(bytes);
-    let keys = match str::from_utf8(&text).ok().and_then(|text| Document::parse(text).ok()) {
+    match str::from_utf8(&text).ok().and_then(|text| Document::parse(text).ok()) {
         Some(document) => json_keys(document.root()),
         None => objects(bytes, "a certificate, a public key or a JWK", |label, der| match label {
             Some("RSA PUBLIC KEY") => PublicKey::from_pkcs1(der).map(SignerKey::from_key),
@@ -19,8 +30,19 @@ pub(super) fn add_signers(trust: &mut TrustBuilder, name: &str, source: Option<&
             _ => (Certificate::parse(der).map(SignerKey::from_certificate))
                 .or_else(|cause| PublicKey::from_spki(der).map(SignerKey::from_key).map_err(|_| cause)),
         }),
+    }
+}
+
+/// A COSE Key or Key Set, as a transparency service publishes it.
+fn cose_keys(bytes: &[u8]) -> Option<Vec<Result<SignerKey, String>>> {
+    let set = cbor::parse(bytes).ok().filter(|value| value.is_array() || value.is_map())?;
+    let key = |value: &cbor::Value| {
+        let key = SignerKey::from_key(PublicKey::from_cose(value).map_err(|cause| cause.to_string())?);
+        let kid =
+            cbor::get(value, 2).and_then(|kid| kid.as_bytes().map(Vec::as_slice).or(kid.as_text().map(str::as_bytes)));
+        Ok(kid.into_iter().fold(key, SignerKey::with_id))
     };
-    add_each(trust, name, keys, |trust, key| trust.signer(source, key));
+    Some(set.as_array().map_or(std::slice::from_ref(&set), Vec::as_slice).iter().map(key).collect())
 }
 
 pub(super) fn add_authorities(trust: &mut TrustBuilder, name: &str, bytes: &[u8]) {
@@ -90,7 +112,9 @@ fn json_keys(value: Value<'_>) -> Vec<Result<SignerKey, String>> {
     let key = match (value.text("PublicKey"), value.text("use")) {
         (Some(written), _) => {
             let bytes = hex::decode(written).ok().or_else(|| encoding::base64(written)).unwrap_or_default();
-            PublicKey::from_ed25519(&bytes).or_else(|_| PublicKey::from_spki(&bytes)).map(SignerKey::from_key)
+            let key =
+                PublicKey::from_ed25519(&bytes).or_else(|_| PublicKey::from_spki(&bytes)).map(SignerKey::from_key);
+            key.map(|key| value.text("KeyID").map(str::as_bytes).into_iter().fold(key, SignerKey::with_id))
         }
         (None, Some("enc")) => return vec![Err("it is a key for encryption, not for signing".to_owned())],
         (None, _) => SignerKey::from_jwk(value),

@@ -70,6 +70,7 @@ pub fn load_trust(folder: &Path) -> Result<Trust, TrustError> {
                 return Err(TrustError::Policy { path: path.to_owned(), cause });
             }
             "signers" => keys::add_signers(&mut trust, &name, source.as_deref(), &read()?),
+            "services" => keys::add_services(&mut trust, &name, &read()?),
             "pgp" => keys::add_attestors(&mut trust, &name, source.as_deref(), &read()?),
             "tsa" => keys::add_authorities(&mut trust, &name, &read()?),
             "crls" => keys::add_crls(&mut trust, &name, &read()?),
@@ -78,9 +79,10 @@ pub fn load_trust(folder: &Path) -> Result<Trust, TrustError> {
             "headers" => headers::add(&mut trust, &name, &read()?),
             "archive" => snapshots.add(&name, path),
             _ if role.to_ascii_lowercase().starts_with("readme") => {}
-            _ => {
-                trust.ignore(&name, "it is not in signers/, tsa/, crls/, ocsp/, pgp/, headers/, ethereum/ or archive/")
-            }
+            _ => trust.ignore(
+                &name,
+                "it is not in signers/, services/, tsa/, crls/, ocsp/, pgp/, headers/, ethereum/ or archive/",
+            ),
         }
     }
     snapshots.finish(&mut trust);

@@ -58,8 +58,8 @@ fn describe(flow: &Flow<'_>, source: &Source) -> Vec<Strip> {
         let text = Style::MONO.coloured(MUTED).text(format!("{point} = ")).and(Style::MONO.text(reading));
         facts.push((if place == 0 { "Readings" } else { "" }, text));
     }
-    for (place, head) in source.head.iter().enumerate() {
-        facts.push((if place == 0 { "Chain head" } else { "or" }, Style::MONO.text(head)));
+    for (place, hash) in source.heads.iter().flat_map(|head| head.hash.iter().enumerate()) {
+        facts.push((if place == 0 { "Chain head" } else { "or" }, Style::MONO.text(hash)));
     }
     facts.into_iter().flat_map(|(label, value)| fact(flow, 0.0, label, value)).collect()
 }

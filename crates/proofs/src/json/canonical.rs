@@ -105,6 +105,12 @@ fn write_name(name: &str, out: &mut String) {
     out.push(':');
 }
 
+pub(crate) fn quoted(text: &str) -> String {
+    let mut out = String::with_capacity(text.len() + 2);
+    write_string(text, &mut out);
+    out
+}
+
 fn write_string(text: &str, out: &mut String) {
     out.push('"');
     let mut rest = text;

@@ -5,11 +5,14 @@
 //! of spans into the text, with each object's members already in canonical order.
 
 mod canonical;
+mod dialect;
 mod parse;
 
 use std::ops::Range;
 
 pub use canonical::Edit;
+pub(crate) use canonical::quoted;
+pub use dialect::Dialect;
 pub use parse::SyntaxError;
 
 /// A parsed JSON text.

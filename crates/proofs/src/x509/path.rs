@@ -71,18 +71,25 @@ impl Paths {
 
     /// The standing under the best path.
     pub fn at(&self, time: Time) -> Standing<'_> {
+        self.at_witnessed(time, None)
+    }
+
+    /// The same for a signature that is proved to have existed by `witnessed`, which a later compromise does not taint.
+    pub fn at_witnessed(&self, time: Time, witnessed: Option<Time>) -> Standing<'_> {
         let rank = |standing: &Standing<'_>| match *standing {
             Standing::Valid { revocation_checked, weak } => (0, weak, !revocation_checked),
             Standing::Revoked(..) => (1, false, false),
             Standing::OutOfDate(_) | Standing::Untrusted => (2, false, false),
         };
-        self.0.iter().map(|path| judge(path, time)).min_by_key(rank).unwrap_or(Standing::Untrusted)
+        self.0.iter().map(|path| judge(path, time, witnessed)).min_by_key(rank).unwrap_or(Standing::Untrusted)
     }
 }
 
-fn judge(path: &[Link], time: Time) -> Standing<'_> {
+fn judge(path: &[Link], time: Time, witnessed: Option<Time>) -> Standing<'_> {
+    let taints =
+        |entry: &Revocation| entry.taints(time) && witnessed.is_none_or(|proven| proven.max(time) >= entry.since);
     for link in path {
-        if let Some(&revocation) = link.revocations.iter().find(|entry| entry.taints(time)) {
+        if let Some(&revocation) = link.revocations.iter().find(|entry| taints(entry)) {
             return Standing::Revoked(&link.certificate, revocation);
         }
     }

@@ -151,7 +151,7 @@ fn report_link(dossier: &mut Dossier, row: usize, seal: &Seal, link: Link) {
 
 /// Tokens cover content and not the chain, so only a witness of the last chain hash shows that nothing was removed.
 fn check_end(dossier: &mut Dossier, last: usize, newest: Hash, is_recorded: bool, witnesses: &Witnesses) {
-    dossier.head.push(hex::encode(newest));
+    dossier.add_head("Ledger", vec![hex::encode(newest)]);
     let witness =
         witnesses.anchoring(&newest).and_then(|proof| dossier.check(last, |sheet| proof.enter(Check::Anchor, sheet)));
     if let Some(witness) = witness {

@@ -1,6 +1,6 @@
 //! Change control: every change that the traces show needs a Threshold Change Record.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::time::Duration;
 
 use assayer_proofs::Time;
@@ -107,7 +107,7 @@ impl Approval {
     }
 }
 
-/// `shown` is each trace's row and configuration, in chain order.
+/// `shown` is each trace's row and configuration, in the order of their decisions.
 pub(super) fn check<'c>(
     dossier: &mut Dossier,
     shown: impl Iterator<Item = (usize, &'c Configuration)>,
@@ -115,15 +115,15 @@ pub(super) fn check<'c>(
     witnesses: &Witnesses,
 ) {
     let approvals = file_records(dossier, records, witnesses);
-    let mut verticals: HashMap<&str, BTreeMap<Setting<'c>, State<'c>>> = HashMap::new();
+    let mut verticals: HashMap<&str, (BTreeMap<Setting<'c>, State<'c>>, BTreeSet<&'c str>)> = HashMap::new();
     for (row, configuration) in shown {
         // An edited trace shows a change that never happened, and would make its neighbour look like another.
         if dossier.rows[row].marks.is_damaged() {
             continue;
         }
         let decided = dossier.rows[row].time;
-        let settings = verticals.entry(&configuration.vertical).or_default();
-        for (setting, now) in configuration.settings(settings) {
+        let (settings, evaluated) = verticals.entry(&configuration.vertical).or_default();
+        for (setting, now) in configuration.settings(evaluated) {
             let state = settings.entry(setting).or_insert(State { seen: now, approved: now });
             let result = state.advance(setting, now, decided, &approvals);
             dossier.check(row, |sheet| sheet.judge(Check::ChangeControl, result));
@@ -160,11 +160,11 @@ struct State<'c> {
 }
 
 impl Configuration {
-    /// What this trace shows, including the known Watchtowers that it should list and does not.
-    fn settings<'c>(&'c self, known: &BTreeMap<Setting<'c>, State<'c>>) -> Vec<(Setting<'c>, &'c str)> {
-        let watchtowers =
-            known.keys().map_while(|setting| if let Setting::Watchtower(id) = setting { Some(*id) } else { None });
-        let gone = watchtowers.filter(|id| !self.was_blocked && !self.watchtowers.contains_key(*id));
+    /// What this trace shows, including the Watchtowers `evaluated` so far that it should list and does not.
+    fn settings<'c>(&'c self, evaluated: &mut BTreeSet<&'c str>) -> Vec<(Setting<'c>, &'c str)> {
+        let due = if self.was_blocked { BTreeSet::new() } else { std::mem::take(evaluated) };
+        evaluated.extend(self.watchtowers.keys().map(String::as_str));
+        let gone = due.into_iter().filter(|id| !self.watchtowers.contains_key(*id));
         [(Setting::Threshold(&self.intent_class), self.threshold.as_str()), (Setting::Weights, &self.weights)]
             .into_iter()
             .chain(self.watchtowers.iter().map(|(id, severity)| (Setting::Watchtower(id), severity.as_str())))

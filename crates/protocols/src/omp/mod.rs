@@ -124,8 +124,11 @@ impl Deployment {
     }
 
     fn finish(mut self, audit: Audit<'_>, witnesses: &Witnesses) -> Dossier {
-        self.check_content(audit);
-        let order = chain::check(&mut self.dossier, &self.seals, audit, witnesses);
+        let is_known = self.check_content(audit);
+        let mut order = chain::check(&mut self.dossier, &self.seals, audit, witnesses);
+        self.dossier.is_whole &= is_known;
+        // A reviewed trace is sealed late, after others that were decided under newer settings.
+        order.sort_by_key(|&row| self.dossier.rows[row].time);
         let mut numbered: Vec<_> = self.configurations.iter().collect();
         numbered.sort_unstable_by_key(|(_, number)| **number);
         let shown = order.iter().filter_map(|&row| Some((row, numbered[self.shown[row]? as usize].0)));
@@ -142,7 +145,8 @@ impl Deployment {
         dossier
     }
 
-    fn check_content(&mut self, audit: Audit<'_>) {
+    /// False if the producer's recipe is unknown.
+    fn check_content(&mut self, audit: Audit<'_>) -> bool {
         let comparisons = self.seals.iter().filter(|seal| seal.content.is_some()).count();
         let holding =
             |reading: usize| self.seals.iter().filter(|seal| seal.content == Some(seal.computed[reading])).count();
@@ -158,6 +162,7 @@ impl Deployment {
                 })
             });
         }
+        chosen.is_some()
     }
 }
 
@@ -181,7 +186,8 @@ const REQUIRED: &[Check] = &[
     Check::ChangeControl,
 ];
 
-const LIMITS: [&str; 2] = [
+const LIMITS: [&str; 3] = [
     "That the recorded scores and Watchtower results are what the system really saw, or that every decision was traced.",
     "Who wrote the traces: OMP stamps them, but nobody signs them.",
+    "A trace's sealed_at, seal_version, tst_tsa_identity and tst_certificate, which no hash covers.",
 ];

@@ -94,7 +94,8 @@ impl<'d> Inputs<'d> {
             watchtowers: fields::array(trace, "watchtowers_evaluated")?
                 .elements()
                 .map(watchtower)
-                .collect::<Result<_, _>>()?,
+                .collect::<Result<_, _>>()
+                .and_then(with_one_severity_each)?,
         })
     }
 
@@ -165,6 +166,16 @@ impl<'d> Inputs<'d> {
 
     fn violates_policy(&self) -> bool {
         self.signals[1].0 == 0.0
+    }
+}
+
+/// With two, a trace could show change control the approved severity and route by the other.
+fn with_one_severity_each(watchtowers: Vec<Watchtower<'_>>) -> Result<Vec<Watchtower<'_>>, Note> {
+    let mut shown: Vec<(&str, &str)> = watchtowers.iter().map(|tower| (tower.id, tower.severity)).collect();
+    shown.sort_unstable();
+    match shown.windows(2).find(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1) {
+        Some(pair) => Err(Note::new(Code::SchemaInvalid, format!("The Watchtower {} has two severities.", pair[0].0))),
+        None => Ok(watchtowers),
     }
 }
 

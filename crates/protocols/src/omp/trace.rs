@@ -56,7 +56,7 @@ pub(super) fn read(trace: Value<'_>, place: Place, audit: Audit<'_>) -> ReadTrac
     if let (Some(created), Some(decided), Some(sealed)) = (created, decided, sealed) {
         sheet.judge(Check::Time, fields::not_in_future("The trace", created.max(decided).max(sealed), audit));
         if let (Some((stamped, _)), Some(path)) = (&stamp, path) {
-            check_delay(*stamped, created.min(decided), path, audit, &mut sheet);
+            check_delay(*stamped, (created, decided), path, audit, &mut sheet);
         }
     }
     let configuration = path.and_then(|path| routing::check(trace, path, decided, &mut sheet));
@@ -109,7 +109,8 @@ fn check_token_fits(token: &Token<'_>, trace: Value<'_>, seal: &Seal) -> Result<
     ensure(token.has_serial(serial), || differs("tst_serial", format!("0x{}", token.serial_hex())))
 }
 
-fn check_delay(stamped: Time, began: Time, path: Path, audit: Audit<'_>, sheet: &mut Sheet) {
+fn check_delay(stamped: Time, (created, decided): (Time, Time), path: Path, audit: Audit<'_>, sheet: &mut Sheet) {
+    let (began, ended) = (created.min(decided), created.max(decided));
     let policy = &audit.trust.policy;
     let limit = if path == Path::Autonomous { policy.late_autonomous_token } else { policy.late_reviewed_token };
     if stamped > began + limit {
@@ -118,9 +119,9 @@ fn check_delay(stamped: Time, began: Time, path: Path, audit: Audit<'_>, sheet: 
         let note = Note::new(Code::TimestampLate, message).comparing(format!("by {}", began + limit), stamped);
         sheet.note(Check::Token, note);
     }
-    sheet.require(Check::Time, stamped + DRIFT >= began, || {
+    sheet.require(Check::Time, stamped + DRIFT >= ended, || {
         Note::new(Code::TimeInconsistent, "The trace was stamped before the decision that it claims to record.")
-            .comparing(format!("{began} or later"), stamped)
+            .comparing(format!("{ended} or later"), stamped)
     });
 }
 

@@ -114,8 +114,11 @@ impl Claims {
     /// A bundle may be anchored on a second chain too. That proof neither confirms these claims nor refutes them.
     fn are_about(&self, supplied: &Proof) -> bool {
         let is_on_stated = |block: &NamedBlock| self.is_on(block.chain);
-        let names_known_chain = [Chain::Bitcoin, Chain::Ethereum(None)].into_iter().any(|chain| self.is_on(chain));
-        self.is_pending() || !names_known_chain || supplied.blocks.iter().all(is_on_stated)
+        self.is_pending() || !self.names_known_chain() || supplied.blocks.iter().all(is_on_stated)
+    }
+
+    fn names_known_chain(&self) -> bool {
+        [Chain::Bitcoin, Chain::Ethereum(None)].into_iter().any(|chain| self.is_on(chain))
     }
 
     fn unsupported(&self) -> Note {
@@ -142,6 +145,9 @@ impl Claims {
             _ => Ok(()),
         };
         if proof.is_token {
+            if let Some(height) = self.height.filter(|&height| height > 0 && self.names_known_chain()) {
+                return Err(differs("block_height", "a time stamp, and no block".to_owned(), height.to_string()));
+            }
             return proof.result.as_ref().map_or(Ok(()), |witness| check_time(witness.time));
         }
         let check_block = |block: &NamedBlock| {

@@ -38,6 +38,22 @@ pub(super) struct Bundle {
     pub(super) anchored: Anchored,
 }
 
+impl Bundle {
+    /// Whether this is `later` as a trusted key signed it before its anchor was complete.
+    pub(super) fn is_early_copy_of(&self, later: &Self) -> bool {
+        let (Some(seal), Some(later_seal)) = (&self.seal, &later.seal) else { return false };
+        let stage = |seal: &Seal| match &seal.anchor {
+            None => u8::from(seal.doi.is_some()),
+            Some(anchor) if anchor.claims.is_pending() => 2,
+            Some(_) => 3,
+        };
+        self.identity.before_anchoring == later.identity.before_anchoring
+            && stage(seal) < stage(later_seal)
+            && (seal.doi.is_none() || seal.doi == later_seal.doi)
+            && [Check::Form, Check::Digest, Check::Signature].iter().all(|&check| self.sheet.marks().passed(check))
+    }
+}
+
 pub(super) struct Seal {
     pub(super) root: Prefixed,
     /// The root of its leaves under each tree.

@@ -92,8 +92,7 @@ impl Walk {
     fn new(sequence: &Sequence, dossier: &Dossier, items: &[Item], link: Link) -> Self {
         let mut graph = Graph::new(sequence, |row| offered(dossier, items, row, link));
         let mut walk = Self { held: 0, faults: Vec::new(), backdated: Vec::new() };
-        let (mut orphans, mut has_genesis) = (Vec::new(), false);
-        let earliest = sequence.rows().map(|(place, _)| sequence.time(place)).next();
+        let (mut orphans, mut genesis) = (Vec::new(), None);
         // Sound items take their predecessors first, so that a forged one does not make an honest one the fork.
         let is_damaged = |row: usize| dossier.rows[row].marks.is_damaged();
         let (sound, damaged) =
@@ -102,10 +101,7 @@ impl Walk {
             let is_second_version = dossier.has_conflict(row) && dossier.first_row(dossier.rows[row].id) != Some(row);
             let fault = match items[row].previous.filter(|_| !is_second_version) {
                 None => Some(Fault::Explained),
-                Some(GENESIS) => {
-                    let is_late = std::mem::replace(&mut has_genesis, true) || Some(sequence.time(place)) > earliest;
-                    is_late.then_some(Fault::LateGenesis)
-                }
+                Some(GENESIS) => (*genesis.get_or_insert(place) != place).then_some(Fault::LateGenesis),
                 Some(previous) => match graph.find(&previous) {
                     Some(before) => {
                         walk.held += 1;
@@ -125,7 +121,10 @@ impl Walk {
             graph.mark_start(place);
             walk.faults.extend(fault.map(|fault| (place, fault)));
         }
-        let starts_here = has_genesis && !walk.faults.iter().any(|(_, fault)| *fault == Fault::LateGenesis);
+        // An earlier item that descends from the genesis is merely backdated; one that does not shows an older chain.
+        let is_late = |&genesis: &usize| orphans.iter().any(|&orphan| sequence.time(orphan) < sequence.time(genesis));
+        walk.faults.extend(genesis.filter(is_late).map(|place| (place, Fault::LateGenesis)));
+        let starts_here = genesis.is_some() && !walk.faults.iter().any(|(_, fault)| *fault == Fault::LateGenesis);
         let explained = sequence.explain(&orphans, !starts_here, |place| graph.is_followed(place));
         walk.faults.extend(orphans.iter().zip(explained).map(|(&place, explanation)| {
             let fault = match explanation {

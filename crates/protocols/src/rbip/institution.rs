@@ -31,6 +31,8 @@ pub(super) struct Institution {
     facts: Facts,
     attestations: Vec<(usize, Box<Attestation>)>,
     bundles: Vec<Bundle>,
+    /// Sound copies from before anchoring, of bundles that are here in their final form.
+    superseded: Vec<Bundle>,
     /// The places in `bundles` of each id's versions, until the bundles are sorted.
     versions: HashMap<String, Vec<usize>>,
     tlpas: HashMap<String, Vec<Tlpa>>,
@@ -48,6 +50,7 @@ impl Institution {
             notices: Vec::new(),
             attestations: Vec::new(),
             bundles,
+            superseded: Vec::new(),
             versions,
             tlpas,
         }
@@ -66,6 +69,16 @@ impl Institution {
         if let Some(&copy) = versions.iter().find(|&&other| self.bundles[other].identity == bundle.identity) {
             return self.bundles[copy].sheet.take_repeats(bundle.sheet);
         }
+        // A bundle that was pulled before it was anchored, and again after, is one bundle.
+        if let [known] = versions[..] {
+            let known = &mut self.bundles[known];
+            if known.is_early_copy_of(&bundle) {
+                bundle.ids = std::mem::take(&mut known.ids);
+                return self.superseded.push(std::mem::replace(known, bundle));
+            } else if bundle.is_early_copy_of(known) {
+                return self.superseded.push(bundle);
+            }
+        }
         if let Some(&first) = versions.first() {
             let conflict = Note::new(Code::RecordConflict, "Another bundle with different content has this id.");
             bundle.sheet.note(Check::Form, conflict.clone());
@@ -79,6 +92,9 @@ impl Institution {
     }
 
     pub(super) fn add_tlpa(&mut self, mut tlpa: Tlpa) {
+        if self.superseded.iter().any(|early| tlpa.attests(early)) && !self.has_bundle_attested_by(&tlpa) {
+            return;
+        }
         let known = self.tlpas.entry(tlpa.bundle_id.clone()).or_default();
         if let Some(copy) = known.iter_mut().find(|other| other.fingerprint == tlpa.fingerprint) {
             return copy.sheet.take_repeats(tlpa.sheet);

@@ -7,6 +7,7 @@ use assayer_proofs::key::Scheme;
 use super::attestation::Attestation;
 use super::rules::{self, Fact};
 use crate::dossier::Record;
+use crate::form::Form;
 use crate::sheet::{Note, Reach, Sheet};
 use crate::signature::Signing;
 use crate::{Audit, Check, Code, Place, difference, fields};
@@ -65,7 +66,7 @@ impl Module {
     }
 }
 
-pub(super) fn read(value: Value<'_>, place: Place, audit: Audit<'_>) -> ReadItem {
+pub(super) fn read(value: Value<'_>, form: Form<'_>, place: Place, audit: Audit<'_>) -> ReadItem {
     let mut sheet = Sheet::default();
     fields::check_unambiguous(value, &[], &mut sheet);
     let id = sheet.judge(Check::Form, fields::text(value, "evidence_id")).unwrap_or_default();
@@ -74,16 +75,16 @@ pub(super) fn read(value: Value<'_>, place: Place, audit: Audit<'_>) -> ReadItem
     let time = sheet.judge(Check::Form, fields::time(value, "timestamp"));
     let previous = sheet.judge(Check::Form, fields::prefixed(value, "prev_digest"));
     let stated = sheet.judge(Check::Form, fields::prefixed(value, "data_digest"));
-    let data = sheet.judge(Check::Form, fields::member(value, "data_fields", "present", Some));
+    let data = sheet.judge(Check::Form, fields::member(value, "data_fields", "present", |_| form.get("data_fields")));
     let function = stated.or(previous).map_or(Hash256::Sha256, |digest| digest.function);
 
-    let unsigned = value.canonical_with(&[Edit::Set("signature", "\"\"")]);
+    let unsigned = form.blanked("signature");
     let signing = Signing { keyring: audit.trust.keyring(source), time };
     let signed_text = signing.check_jws(value.get("signature"), &unsigned, &mut sheet);
     let signed = signed_text.as_deref().and_then(|text| Document::parse(text).ok());
     let signed = signed.as_ref().map(Document::root).filter(|signed| signed.text("evidence_id") == Some(id));
     if let (Some(stated), Some(data)) = (stated, data) {
-        let computed = function.of(&[data.canonical_text().as_bytes()]);
+        let computed = function.of(&[&data.canonical()]);
         sheet.require(Check::Digest, computed == stated.hash, || {
             Note::new(Code::DigestMismatch, "The item's data_fields do not hash to its data_digest.")
                 .comparing(stated, function.label(computed))
@@ -108,7 +109,7 @@ pub(super) fn read(value: Value<'_>, place: Place, audit: Audit<'_>) -> ReadItem
         function,
         previous: previous.map(|digest| digest.hash),
         data: stated.map(|digest| digest.hash),
-        unsigned: function.of(&[unsigned.as_bytes()]),
+        unsigned: function.of(&[&unsigned]),
         original: signed.and_then(|signed| original_digests(signed, value.get("signature")?)).map(Box::new),
     };
     let record = Record {
@@ -118,15 +119,15 @@ pub(super) fn read(value: Value<'_>, place: Place, audit: Audit<'_>) -> ReadItem
         lane: module.map_or("Unknown", Module::name),
         time,
         place,
-        fingerprint: function.of(&[value.canonical_text().as_bytes()]),
+        fingerprint: function.of(&[&form.canonical()]),
         sheet,
     };
     ReadItem { record, item, fact, attestation: Attestation::read(value) }
 }
 
 /// Adds the fields that differ from the signed copy to the one finding that they explain best.
-fn show_changes(signed: Value<'_>, unsigned: &str, sheet: &mut Sheet) {
-    let Ok(now) = Document::parse(unsigned) else { return };
+fn show_changes(signed: Value<'_>, unsigned: &[u8], sheet: &mut Sheet) {
+    let Some(now) = str::from_utf8(unsigned).ok().and_then(|text| Document::parse(text).ok()) else { return };
     let explained =
         |(_, note): &&mut (Check, Note)| matches!(note.code(), Code::DigestMismatch | Code::SignatureInvalid);
     if let Some((_, note)) = sheet.notes.iter_mut().rfind(explained) {

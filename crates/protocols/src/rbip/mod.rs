@@ -22,6 +22,7 @@ use assayer_proofs::digest::Hash;
 use assayer_proofs::json::Value;
 
 use crate::dossier::Dossier;
+use crate::form::Form;
 use crate::log::Log;
 use crate::witness::Witnesses;
 use crate::{Audit, Place};
@@ -75,9 +76,9 @@ pub(crate) fn carried(kind: Kind, value: Value<'_>) -> Vec<Value<'_>> {
     names.iter().filter_map(|name| value.present(name)).collect()
 }
 
-pub(crate) fn read(kind: Kind, value: Value<'_>, place: Place, audit: Audit<'_>) -> Object {
+pub(crate) fn read(kind: Kind, value: Value<'_>, form: Form<'_>, place: Place, audit: Audit<'_>) -> Object {
     match kind {
-        Kind::Item => Object::Item(Box::new(item::read(value, place, audit))),
+        Kind::Item => Object::Item(Box::new(item::read(value, form, place, audit))),
         Kind::Bundle => Object::Bundle(Box::new(bundle::read(value, place, audit))),
         Kind::Tlpa => Object::Tlpa(Box::new(Tlpa::read(value, place))),
         Kind::Inclusion => Object::Inclusion(Box::new(Inclusion::read(value, place))),

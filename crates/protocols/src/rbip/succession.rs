@@ -86,8 +86,8 @@ pub(super) fn check(dossier: &mut Dossier, bundles: &mut [Bundle], witnesses: &W
         let opens = |value: &[u8]| index == 0 && seal.previous == value;
         let met = heads.iter().filter(|(_, value)| opens(value) || recomputed.iter().any(|own| own == value));
         dossier.heads_met.extend(met.map(|(at, _)| *at));
-        dossier.head = recomputed.map(|hash| seal.stated.function.label(hash).to_string()).into();
-        dossier.head.dedup();
+        dossier.heads.clear();
+        dossier.add_head("Bundles", recomputed.map(|hash| seal.stated.function.label(hash).to_string()).into());
         let continues_head = heads.iter().any(|(_, value)| opens(value));
         check_link(earlier, bundle, link.map(|link| (first, link)), continues_head);
         anchor::check(bundle, starts.as_deref(), witnesses, audit);

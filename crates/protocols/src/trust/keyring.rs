@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, PoisonError, RwLock};
 
 use assayer_proofs::MalformedError;
-use assayer_proofs::digest::Hash;
+use assayer_proofs::digest::{Hash, sha256};
 use assayer_proofs::json::Value;
 use assayer_proofs::key::{PublicKey, Scheme};
 use assayer_proofs::x509::{Anchors, Certificate, Crl, Paths};
@@ -50,7 +50,13 @@ impl SignerKey {
         })
     }
 
-    fn key(&self) -> &PublicKey {
+    /// Gives the key the id by which signatures name it.
+    #[must_use]
+    pub fn with_id(self, kid: &[u8]) -> Self {
+        Self { kid: Some(kid.to_vec()), ..self }
+    }
+
+    pub(super) fn key(&self) -> &PublicKey {
         match &self.material {
             Material::Bare(key) => key,
             Material::Certified(certificate) => certificate.key(),
@@ -76,6 +82,8 @@ pub(crate) struct Claim {
     named: Vec<usize>,
     /// The trusted key that verified such a signature last, which is tried first.
     hint: AtomicUsize,
+    /// Likewise, which of several possible inputs it was over.
+    pub(crate) input_hint: AtomicUsize,
 }
 
 #[derive(Debug)]
@@ -86,6 +94,11 @@ struct Carried {
 }
 
 impl Claim {
+    /// Whether it names a key of the trust folder, or carries a certificate with a path to one.
+    pub(crate) fn names_trusted_key(&self) -> bool {
+        !self.named.is_empty() || self.carried.as_ref().is_some_and(|carried| carried.paths.is_some())
+    }
+
     /// How the signer is called in a message.
     pub(crate) fn describe(&self) -> String {
         match (self.carried.as_ref().and_then(|carried| carried.signer.certificate()), &self.kid) {
@@ -111,8 +124,15 @@ pub(crate) enum Vouching<'a> {
 pub(crate) struct Keyring {
     keys: Vec<Trusted>,
     anchors: Anchors,
-    jws_headers: RwLock<HashMap<String, Arc<(jws::Header, Arc<Claim>)>>>,
+    jws_headers: RwLock<HashMap<String, Arc<JwsClaim>>>,
+    claims: RwLock<HashMap<ClaimKey, Arc<Claim>>>,
 }
+
+type JwsClaim = (jws::Header, Arc<Claim>);
+type ClaimKey = (Option<Scheme>, Option<Vec<u8>>, Vec<Hash>, Option<Hash>);
+
+/// The evidence chooses how many signers there are.
+const MOST_REMEMBERED: usize = 1024;
 
 struct Trusted {
     signer: Arc<SignerKey>,
@@ -128,11 +148,15 @@ impl Keyring {
             paths: signer.certificate().map(|certificate| anchors.paths(certificate, &[])),
             signer,
         };
-        Self { keys: signers.into_iter().map(trusted).collect(), anchors, jws_headers: RwLock::default() }
+        Self {
+            keys: signers.into_iter().map(trusted).collect(),
+            anchors,
+            jws_headers: RwLock::default(),
+            claims: RwLock::default(),
+        }
     }
 
-    pub(crate) fn jws_header(&self, text: &str) -> Result<Arc<(jws::Header, Arc<Claim>)>, MalformedError> {
-        const MOST_REMEMBERED: usize = 1024;
+    pub(crate) fn jws_header(&self, text: &str) -> Result<Arc<JwsClaim>, MalformedError> {
         if let Some(known) = self.jws_headers.read().unwrap_or_else(PoisonError::into_inner).get(text) {
             return Ok(known.clone());
         }
@@ -147,6 +171,27 @@ impl Keyring {
         Ok(parsed)
     }
 
+    /// A [`Self::claim`], worked out once for each signer.
+    pub(crate) fn remembered_claim(
+        &self,
+        scheme: Option<Scheme>,
+        kid: Option<&[u8]>,
+        certificates: &[&[u8]],
+        key: Option<PublicKey>,
+    ) -> Result<Arc<Claim>, MalformedError> {
+        let digests = certificates.iter().map(|der| sha256(&[der])).collect();
+        let id: ClaimKey = (scheme, kid.map(<[u8]>::to_vec), digests, key.as_ref().map(PublicKey::fingerprint));
+        if let Some(known) = self.claims.read().unwrap_or_else(PoisonError::into_inner).get(&id) {
+            return Ok(known.clone());
+        }
+        let claim = Arc::new(self.claim(scheme, kid, certificates, key)?);
+        let mut remembered = self.claims.write().unwrap_or_else(PoisonError::into_inner);
+        if remembered.len() < MOST_REMEMBERED {
+            remembered.insert(id, claim.clone());
+        }
+        Ok(claim)
+    }
+
     /// `certificates` are in DER, the signer's first.
     pub(crate) fn claim(
         &self,
@@ -159,7 +204,7 @@ impl Keyring {
             Some(der) => Some(SignerKey::from_certificate(Certificate::parse(der.as_ref())?)),
             None => key.map(SignerKey::from_key),
         };
-        let parsed = certificates.iter().skip(1).filter_map(|der| Certificate::parse(der.as_ref()).ok());
+        let parsed = certificates.iter().skip(1).take(32).filter_map(|der| Certificate::parse(der.as_ref()).ok());
         let offered: Vec<Arc<Certificate>> = parsed.map(Arc::new).collect();
         let carried = signer.map(|signer| Carried {
             fingerprint: signer.key().fingerprint(),
@@ -171,7 +216,14 @@ impl Keyring {
         });
         let named =
             (0..self.keys.len()).filter(|&index| kid.is_some() && self.keys[index].signer.kid.as_deref() == kid);
-        Ok(Claim { scheme, kid: kid.map(<[u8]>::to_vec), carried, named: named.collect(), hint: AtomicUsize::new(0) })
+        Ok(Claim {
+            scheme,
+            kid: kid.map(<[u8]>::to_vec),
+            carried,
+            named: named.collect(),
+            hint: AtomicUsize::new(0),
+            input_hint: AtomicUsize::new(0),
+        })
     }
 
     pub(crate) fn vouch<'a>(&'a self, claim: &'a Claim, input: &[u8], signature: &[u8]) -> Vouching<'a> {

@@ -2,6 +2,7 @@
 
 mod keyring;
 mod policy;
+mod published;
 mod roles;
 
 use std::collections::{BTreeSet, HashMap};
@@ -20,14 +21,14 @@ pub use policy::{Policy, PolicyError};
 
 use crate::Code;
 use crate::log::{Log, Subject};
-use crate::sheet::Note;
+use crate::sheet::{Note, Reach};
 
 /// The examiner's snapshots of DOI deposits.
 pub trait Archive: Send + Sync {
     /// The DOIs that have a snapshot, as their DataCite records spell them.
     fn dois(&self) -> Vec<String>;
 
-    /// The text of each JSON file in the snapshot at this place in [`Archive::dois`], or why one cannot be read.
+    /// The content of each JSON or CBOR file in the snapshot at this place in [`Archive::dois`], or why one cannot be read.
     fn deposits(&self, snapshot: usize) -> Result<Vec<Vec<u8>>, String>;
 }
 
@@ -151,7 +152,10 @@ impl TrustBuilder {
     }
 
     /// Selects the headers that count, and sorts the keys by source.
-    pub fn build(self) -> Trust {
+    pub fn build(mut self) -> Trust {
+        let keys = self.signers.iter().map(|(_, key)| key).chain(&self.services);
+        self.notes
+            .extend(keys.filter_map(|key| published::warning(key.key())).map(|note| note.reaching(Reach::Source)));
         let crls: Vec<Arc<Crl>> = self.crls.iter().map(|(_, crl)| crl.clone()).collect();
         let keyring = |source: Option<&String>| {
             let in_scope = self.signers.iter().filter(|(scope, _)| scope.is_none() || scope.as_ref() == source);

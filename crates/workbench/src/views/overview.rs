@@ -48,7 +48,7 @@ struct SourceView {
     proved: Vec<String>,
     not_proved: Vec<String>,
     readings: BTreeMap<String, String>,
-    head: Vec<String>,
+    heads: Vec<crate::Head>,
 }
 
 /// The overview of an examination.
@@ -101,7 +101,7 @@ impl SourceView {
             proved: source.proved.clone(),
             not_proved: source.not_proved.clone(),
             readings: source.readings.clone(),
-            head: source.head.clone(),
+            heads: source.heads.clone(),
         }
     }
 }
