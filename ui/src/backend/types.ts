@@ -112,12 +112,12 @@ now: string | null, };
 /**
  * A step in verifying a record.
  */
-export type Check = "form" | "digest" | "signature" | "chain" | "merkle" | "bundle" | "anchor" | "archive" | "tlpa" | "token" | "time" | "score" | "routing" | "accountability" | "change_control" | "attestor" | "original" | "rules";
+export type Check = "form" | "digest" | "signature" | "chain" | "merkle" | "bundle" | "anchor" | "archive" | "tlpa" | "token" | "time" | "score" | "routing" | "accountability" | "change_control" | "attestor" | "original" | "cpo" | "revocation" | "witness" | "rules";
 
 /**
  * The cause of a finding. A published code never changes its meaning.
  */
-export type Code = "schema.invalid" | "json.duplicate_member" | "record.conflict" | "digest.mismatch" | "signature.invalid" | "signer.expired" | "signer.revoked" | "chain.broken" | "chain.head_missing" | "merkle.mismatch" | "anchor.mismatch" | "anchor.late" | "archive.mismatch" | "tlpa.mismatch" | "notice.mismatch" | "timestamp.invalid" | "timestamp.late" | "time.inconsistent" | "routing.mismatch" | "routing.score_mismatch" | "routing.unaccounted" | "config.unapproved_change" | "signer.untrusted" | "timestamp.untrusted" | "signature.missing" | "item.missing" | "tlpa.missing" | "archive.missing" | "anchor.missing" | "anchor.pending" | "anchor.header_missing" | "anchor.unsupported" | "reading.unknown" | "chain.head_unseen" | "file.unreadable" | "check.not_run" | "chain.starts_midway" | "chain.unwitnessed" | "anchor.test_network" | "headers.invalid" | "payload.absent" | "file.ignored" | "attestor.unchecked" | "notice.critical" | "reading.weak" | "rule.arithmetic" | "rule.lifecycle" | "rule.schema" | "rule.time" | "rule.sla" | "rule.key";
+export type Code = "schema.invalid" | "json.duplicate_member" | "record.conflict" | "digest.mismatch" | "signature.invalid" | "signer.expired" | "signer.revoked" | "chain.broken" | "chain.head_missing" | "merkle.mismatch" | "anchor.mismatch" | "anchor.late" | "archive.mismatch" | "tlpa.mismatch" | "notice.mismatch" | "timestamp.invalid" | "timestamp.late" | "time.inconsistent" | "receipt.invalid" | "cpo.invalid" | "record.revoked" | "routing.mismatch" | "routing.score_mismatch" | "routing.unaccounted" | "config.unapproved_change" | "signer.untrusted" | "timestamp.untrusted" | "receipt.untrusted" | "signature.missing" | "item.missing" | "tlpa.missing" | "cpo.missing" | "archive.missing" | "anchor.missing" | "anchor.pending" | "anchor.header_missing" | "anchor.unsupported" | "reading.unknown" | "chain.head_unseen" | "file.unreadable" | "check.not_run" | "chain.starts_midway" | "chain.unwitnessed" | "anchor.test_network" | "headers.invalid" | "payload.absent" | "lineage.absent" | "file.ignored" | "attestor.unchecked" | "notice.critical" | "reading.weak" | "rule.arithmetic" | "rule.lifecycle" | "rule.schema" | "rule.time" | "rule.sla" | "rule.privacy" | "rule.key";
 
 /**
  * A record's JSON, a member a line.
@@ -243,6 +243,19 @@ export type FindingCounts = { failure: number, gap: number, warning: number, };
 export type FindingView = { finding: Finding, subject: Subject | null, };
 
 /**
+ * A chain's newest value.
+ */
+export type Head = {
+/**
+ * Which of the source's chains it is.
+ */
+chain: string,
+/**
+ * The value, and any alternatives that later evidence may link from.
+ */
+hash: Array<string>, };
+
+/**
  * Something that matches a search.
  */
 export type Hit = { subject: Subject, id: string, description: string, verdict: Verdict, };
@@ -329,7 +342,7 @@ export type SourceView = { id: string,
 /**
  * The protocol's name, as people see it.
  */
-protocol: string, verdict: Verdict, totals: Totals, from: string | null, to: string | null, lanes: Array<string>, proved: Array<string>, not_proved: Array<string>, readings: { [key in string]: string }, head: Array<string>, };
+protocol: string, verdict: Verdict, totals: Totals, from: string | null, to: string | null, lanes: Array<string>, proved: Array<string>, not_proved: Array<string>, readings: { [key in string]: string }, heads: Array<Head>, };
 
 /**
  * How a check ended.
