@@ -6,6 +6,7 @@ mod anvil;
 mod attestations;
 mod bench;
 mod bundles;
+mod copies;
 mod mainnet;
 mod notices;
 mod ocsp;

@@ -7,6 +7,7 @@ mod damage;
 mod examination;
 mod forms;
 mod large;
+mod ledger;
 mod policy;
 mod stamps;
 #[cfg(unix)]
