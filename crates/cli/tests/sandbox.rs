@@ -6,7 +6,9 @@ use std::path::Path;
 use std::process::Command;
 
 use assayer_sandbox::options::{
-    Algorithm, AnchorInput, BundleLink, FirstDigest, Hash, ItemLink, KeyNaming, Layout, TraceContent, TraceLink, Tree,
+    Algorithm, AnchorInput, Binding, BundleLink, ChainJoin, Encoding, Envelope, EventInput, EventJson, EventLayout,
+    EventTree, FirstDigest, Hash, ItemLink, KeyNaming, Layout, Leaf, RspVersion, SignedHash, Tier, TraceContent,
+    TraceLink, Tree, Witness,
 };
 use assayer_sandbox::{Demo, Options, Server, Tampering};
 use clap::ValueEnum;
@@ -112,6 +114,91 @@ fn an_honest_quarter_breaks_no_banking_rule() {
     assert_honest(|options| (options.items, options.traces, options.seed) = (4000, 300, 11));
 }
 
+/// Gives the sources of evidence that must be verified, with no finding but these.
+#[track_caller]
+fn honest_sources(warnings: &[&str], change: impl FnOnce(&mut Options)) -> Vec<Value> {
+    let (_dir, demo, options) = generate(|options| {
+        (options.items, options.traces) = (0, 0);
+        change(options);
+    });
+    let report = verify(&demo.evidence(), &demo);
+    let stray = findings(&report).filter(|finding| warnings.iter().all(|code| finding["code"] != *code));
+    let stray: Vec<_> = stray.map(brief).collect();
+    assert!(stray.is_empty() && report["verdict"] == "verified", "{stray:#?} under {options:?}");
+    assert_eq!(report["totals"]["verified"], options.packages + options.events + usize::from(options.sbom));
+    report["sources"].as_array().unwrap().clone()
+}
+
+/// Going round all lists at once meets every choice of each in few runs.
+fn nth<T: ValueEnum + Copy>(round: usize) -> T {
+    T::value_variants()[round % T::value_variants().len()]
+}
+
+#[test]
+fn honest_rsp_is_verified_under_each_reading_encoding_envelope_and_algorithm() {
+    for round in 0..Algorithm::value_variants().len() + 2 {
+        let (chain, binding, tree): (ChainJoin, Binding, Tree) = (nth(round), nth(round / 2), nth(round + round / 3));
+        let sources = honest_sources(&[], |options| {
+            (options.packages, options.seed, options.algorithm) = (12 + round, round as u64, nth(round));
+            (options.rsp_chain, options.rsp_binding, options.rsp_tree) = (chain, binding, tree);
+            (options.rsp_encoding, options.rsp_envelope) = (nth::<Encoding>(round), nth::<Envelope>(round / 7));
+        });
+        let readings =
+            json!({"rsp.chain": chain.to_string(), "rsp.binding": binding.to_string(), "rsp.tree": tree.to_string()});
+        assert_eq!((sources.len(), &sources[0]["readings"]), (1, &readings));
+    }
+}
+
+#[test]
+fn honest_rsp_reaches_the_level_that_it_was_sealed_for() {
+    let level = |change: fn(&mut Options)| honest_sources(&[], change)[0]["conformance"].clone();
+    assert_eq!(level(|options| (options.packages, options.rsp_version) = (12, RspVersion::V1_0)), Value::Null);
+    assert_eq!(level(|options| (options.packages, options.payload_mib) = (1, Some(2))), "RSP-Quantum");
+    assert_eq!(level(|options| (options.packages, options.second_chain) = (12, true)), "RSP-Full");
+}
+
+#[test]
+fn honest_vcp_is_verified_under_each_recipe() {
+    for round in 0..2 * EventInput::value_variants().len() {
+        let (form, input, layout): (EventJson, EventInput, EventLayout) = (nth(round), nth(round), nth(round / 6));
+        let (tree, leaf, signed): (EventTree, Leaf, SignedHash) = (nth(round), nth(round), nth(round));
+        let leaves_link_open = layout == EventLayout::Pack && !input.to_string().contains("prev");
+        let warnings: &[&str] = if form == EventJson::Jcs || leaves_link_open { &["reading.weak"] } else { &[] };
+        let sources = honest_sources(warnings, |options| {
+            (options.events, options.seed, options.vcp_layout) = (64, round as u64, layout);
+            (options.vcp_json, options.vcp_input) = (form, input);
+            (options.vcp_tree, options.vcp_leaf, options.vcp_signed) = (tree, leaf, signed);
+        });
+        let mut readings =
+            json!({"vcp.json": form.to_string(), "vcp.input": input.to_string(), "vcp.tree": tree.to_string()});
+        match layout {
+            EventLayout::Pack => readings["vcp.signed"] = signed.to_string().into(),
+            _ => readings["vcp.leaf"] = leaf.to_string().into(),
+        }
+        assert_eq!((sources.len(), &sources[0]["readings"]), (1, &readings));
+    }
+}
+
+#[test]
+fn honest_vcp_breaks_no_rule_of_any_tier_under_any_witness() {
+    for (round, events) in [2, 3, 9, 10, 11, 37, 160, 301, 700].into_iter().enumerate() {
+        honest_sources(&[], |options| {
+            (options.events, options.seed) = (events, round as u64);
+            (options.tier, options.vcp_witness) = (nth::<Tier>(round), nth::<Witness>(round / 3 + round));
+        });
+    }
+}
+
+#[test]
+fn post_quantum_events_consistency_receipts_and_another_issuers_statement_are_verified() {
+    let sources = honest_sources(&[], |options| {
+        (options.events, options.algorithm, options.sbom) = (23, Algorithm::MlDsa65, true)
+    });
+    let named: Vec<_> = sources.iter().map(|source| json!([source["protocol"], source["id"]])).collect();
+    assert_eq!(named, [json!(["vcp", "practice-trading-desk"]), json!(["scitt", "practice-build-service"])]);
+    assert!(sources[0]["proved"].to_string().contains("only grew"), "{}", sources[0]["proved"]);
+}
+
 /// Each planted fault that was not found, and each failure or gap that is nobody's planted fault.
 fn disagreements(demo: &Demo, report: &Value) -> Vec<String> {
     let missed = demo.faults().iter().filter(|fault| {
@@ -121,7 +208,10 @@ fn disagreements(demo: &Demo, report: &Value) -> Vec<String> {
     let stray = findings(report).filter(|finding| finding["severity"] != "warning").filter(|finding| {
         !demo.faults().iter().any(|fault| match finding["record"].as_str() {
             Some(id) if fault.record.as_deref() == Some(id) => true,
-            Some(id) => finding["code"] == "chain.broken" && fault.neighbours.iter().any(|other| other == id),
+            Some(id) => {
+                let in_its_batch = fault.tampering.protocol() == "vcp" && finding["code"] == "merkle.mismatch";
+                (finding["code"] == "chain.broken" || in_its_batch) && fault.neighbours.iter().any(|other| other == id)
+            }
             None => finding["code"] == fault.code,
         })
     });
@@ -135,7 +225,9 @@ fn assert_each_tampering_is_found(change: impl Fn(&mut Options)) {
     let mut problems = Vec::new();
     for (seed, tampering) in (0..).zip(Tampering::ALL) {
         let (_dir, demo, _) = generate(|options| {
-            (options.items, options.traces) = if tampering.protocol() == "rbip" { (120, 0) } else { (0, 24) };
+            let size = |protocol, size| if tampering.protocol() == protocol { size } else { 0 };
+            (options.items, options.traces) = (size("rbip", 120), size("omp", 24));
+            (options.packages, options.events) = (size("rsp", 12), size("vcp", 160));
             (options.tamperings, options.seed) = (vec![*tampering], seed);
             change(options);
         });
@@ -159,6 +251,10 @@ fn each_tampering_is_found_under_other_readings_too() {
         (options.rbip_first_digest, options.rbip_bundle_link) = (FirstDigest::DoiSet, BundleLink::Final);
         (options.rbip_anchor, options.detached) = (AnchorInput::Text, true);
         (options.omp_content, options.omp_link) = (TraceContent::WithoutAlg, TraceLink::Joined);
+        (options.rsp_encoding, options.rsp_envelope) = (Encoding::Cbor, Envelope::Cms);
+        (options.rsp_chain, options.rsp_binding) = (ChainJoin::Pipe, Binding::Text);
+        (options.vcp_input, options.vcp_leaf) = (EventInput::Parts, Leaf::StatementHash);
+        (options.vcp_json, options.tier) = (EventJson::Python, Tier::Platinum);
     });
 }
 

@@ -1,5 +1,6 @@
 //! A Bitcoin regtest chain, of which only the headers are kept.
 
+mod calendar;
 mod op_return;
 
 use bitcoin::block::{Header, Version};
@@ -16,6 +17,7 @@ use crate::ots::Proof;
 
 pub(crate) struct Chain {
     headers: Vec<Header>,
+    bookings: Vec<calendar::Booking>,
     dice: Dice,
 }
 
@@ -30,7 +32,7 @@ pub(crate) struct Anchor {
 impl Chain {
     pub(crate) fn new(seed: u64) -> Self {
         let genesis = bitcoin::constants::genesis_block(Network::Regtest).header;
-        Self { headers: vec![genesis], dice: Dice::new(seed, "chain") }
+        Self { headers: vec![genesis], bookings: Vec::new(), dice: Dice::new(seed, "chain") }
     }
 
     /// Commits the digest in a block mined at `time` or as soon as possible after, and confirms it.
@@ -69,6 +71,7 @@ impl Chain {
 
     /// Mines a block and the ones that confirm it, and gives its height and time.
     fn confirm(&mut self, root: Digest, earliest: Time, confirmations: usize) -> (usize, Time) {
+        self.mine_bookings(earliest);
         let (height, time) = (self.headers.len(), self.mine(root, earliest));
         for _ in 1..confirmations {
             let root = self.dice.bytes();

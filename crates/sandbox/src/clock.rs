@@ -27,6 +27,11 @@ pub(crate) fn millis(time: Time) -> String {
     format!("{:.3}", timestamp(time))
 }
 
+/// Of a time that is counted in nanoseconds.
+pub(crate) fn nanos(instant: i64) -> String {
+    format!("{:.9}", Timestamp::from_nanosecond(instant.into()).expect("any 64 bits of nanoseconds are in range"))
+}
+
 pub(crate) fn seconds(time: Time) -> String {
     format!("{:.0}", timestamp(time))
 }

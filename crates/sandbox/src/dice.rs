@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use crate::clock::Time;
 use crate::digest::sha256;
 
 pub(crate) struct Dice(fastrand::Rng);
@@ -31,16 +32,30 @@ impl Dice {
         bytes
     }
 
+    pub(crate) fn fill(&mut self, bytes: &mut [u8]) {
+        self.0.fill(bytes);
+    }
+
     pub(crate) fn uuid(&mut self) -> String {
+        uuid(self.bytes(), 4)
+    }
+
+    /// A UUID of version 7, which starts with its time.
+    pub(crate) fn uuid_at(&mut self, time: Time) -> String {
         let mut bytes = self.bytes::<16>();
-        bytes[6] = bytes[6] & 0x0f | 0x40;
-        bytes[8] = bytes[8] & 0x3f | 0x80;
-        let text = hex::encode(bytes);
-        [&text[..8], &text[8..12], &text[12..16], &text[16..20], &text[20..]].join("-")
+        bytes[..6].copy_from_slice(&time.to_be_bytes()[2..]);
+        uuid(bytes, 7)
     }
 
     /// Stands for the digest of a document or an identifier that the evidence does not disclose.
     pub(crate) fn reference(&mut self) -> String {
         format!("sha256:{}", hex::encode(self.bytes::<32>()))
     }
+}
+
+fn uuid(mut bytes: [u8; 16], version: u8) -> String {
+    bytes[6] = bytes[6] & 0x0f | version << 4;
+    bytes[8] = bytes[8] & 0x3f | 0x80;
+    let text = hex::encode(bytes);
+    [&text[..8], &text[8..12], &text[12..16], &text[16..20], &text[20..]].join("-")
 }

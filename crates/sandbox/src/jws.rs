@@ -14,6 +14,7 @@ use crate::options::Algorithm;
 pub(crate) struct Signer {
     algorithm: Algorithm,
     key: KeyPair,
+    kid: String,
     scheme: Scheme,
     header: String,
     detached: bool,
@@ -47,7 +48,7 @@ impl Signer {
             Algorithm::EdDsa | Algorithm::MlDsa65 => Scheme::AsInCertificates,
         };
         let header = base64url(json!({"alg": algorithm.to_string(), "kid": kid(&key)}).to_string());
-        Ok(Self { algorithm, key, scheme, header, detached })
+        Ok(Self { algorithm, kid: kid(&key), key, scheme, header, detached })
     }
 
     /// From now on the header carries this certificate in place of the `kid`.
@@ -60,19 +61,32 @@ impl Signer {
         &self.key
     }
 
+    pub(crate) fn algorithm(&self) -> Algorithm {
+        self.algorithm
+    }
+
+    pub(crate) fn kid(&self) -> &str {
+        &self.kid
+    }
+
     /// The compact serialisation.
-    pub(crate) fn sign(&self, payload: &str) -> Result<String> {
+    pub(crate) fn sign(&self, payload: &(impl AsRef<[u8]> + ?Sized)) -> Result<String> {
         let input = format!("{}.{}", self.header, base64url(payload));
-        let signature = base64url(match &self.scheme {
-            Scheme::Ecdsa(pair) => pair.sign(&SystemRandom::new(), input.as_bytes())?.as_ref().to_vec(),
+        let signature = base64url(self.sign_bytes(input.as_bytes())?);
+        Ok(if self.detached { format!("{}..{signature}", self.header) } else { format!("{input}.{signature}") })
+    }
+
+    /// A bare signature, as both JWS and COSE spell it.
+    pub(crate) fn sign_bytes(&self, input: &[u8]) -> Result<Vec<u8>> {
+        Ok(match &self.scheme {
+            Scheme::Ecdsa(pair) => pair.sign(&SystemRandom::new(), input)?.as_ref().to_vec(),
             Scheme::Rsa(pair, padding) => {
                 let mut signature = vec![0; pair.public_modulus_len()];
-                pair.sign(*padding, &SystemRandom::new(), input.as_bytes(), &mut signature)?;
+                pair.sign(*padding, &SystemRandom::new(), input, &mut signature)?;
                 signature
             }
-            Scheme::AsInCertificates => self.key.sign(input.as_bytes())?,
-        });
-        Ok(if self.detached { format!("{}..{signature}", self.header) } else { format!("{input}.{signature}") })
+            Scheme::AsInCertificates => self.key.sign(input)?,
+        })
     }
 
     pub(crate) fn jwk(&self) -> Value {
@@ -90,7 +104,7 @@ impl Signer {
             _ if self.algorithm == Algorithm::EdDsa => json!({"kty": "OKP", "crv": "Ed25519", "x": base64url(public)}),
             _ => json!({"kty": "AKP", "pub": base64url(public)}),
         };
-        jwk["kid"] = kid(&self.key).into();
+        jwk["kid"] = self.kid().into();
         jwk["alg"] = self.algorithm.to_string().into();
         jwk["use"] = "sig".into();
         jwk

@@ -1,11 +1,13 @@
-//! A practice institution: honest RBIP and OMP evidence, named tamperings, and an Auditor API to pull it from.
+//! A practice institution: honest evidence of four protocols, named tamperings, and an Auditor API to pull it from.
 //!
 //! It shares no code with the verifier, so that each is a check on the other.
 
 mod access;
 mod archive;
+mod cbor;
 mod chain;
 mod clock;
+mod cose;
 mod dice;
 mod digest;
 mod error;
@@ -19,10 +21,14 @@ mod ots;
 mod pgp;
 mod pki;
 mod rbip;
+mod rsp;
 mod server;
+mod signed_data;
 mod tampering;
 mod token;
+mod transparency;
 mod tsa;
+mod vcp;
 
 use std::path::{Path, PathBuf};
 
@@ -65,7 +71,8 @@ impl Demo {
     }
 }
 
-/// Writes the demo into a new or empty folder: a bank's first quarter of 2026, with five planted faults.
+/// Writes the demo into a new or empty folder: a bank's first quarter of 2026, with its credit model and a trading day,
+/// and eight planted faults.
 pub fn write_demo(dir: &Path) -> Result<Demo, SandboxError> {
     let tamperings = vec![
         Tampering::ReservesOverstated,
@@ -73,8 +80,12 @@ pub fn write_demo(dir: &Path) -> Result<Demo, SandboxError> {
         Tampering::AmountEdited,
         Tampering::FourConfirmations,
         Tampering::ReviewSkipped,
+        Tampering::DatasetRevoked,
+        Tampering::ModelSwapped,
+        Tampering::PriceEdited,
     ];
-    generate(dir, &Options { items: 2400, traces: 400, days: Some(90), seed: 2026, tamperings, ..Options::default() })
+    let sizes = Options { items: 2400, traces: 400, packages: 24, events: 600, ..Options::default() };
+    generate(dir, &Options { days: Some(90), seed: 2026, tamperings, ..sizes })
 }
 
 /// Writes evidence, its trust folder and the API's credentials into a new or empty folder.
@@ -82,16 +93,20 @@ pub fn generate(dir: &Path, options: &Options) -> Result<Demo, SandboxError> {
     options.check()?;
     let out = Folder::claim(dir)?;
     let mut chain = Chain::new(options.seed);
+    // The lab books its anchors first, so that they are mined among the bundles' in the order of their times.
+    let rsp = if options.packages > 0 { rsp::produce(options, &out, &mut chain)? } else { Produced::default() };
+    let vcp = if options.events > 0 { vcp::produce(options, &out)? } else { Produced::default() };
     let (rbip, omp) = rayon::join(
         || if options.items > 0 { rbip::produce(options, &out, &mut chain) } else { Ok(Produced::default()) },
         || if options.traces > 0 { omp::produce(options, &out) } else { Ok(Produced::default()) },
     );
     let (rbip, omp) = (rbip?, omp?);
-    let faults = [rbip.faults, omp.faults].concat();
-    if options.items > 0 {
+    let faults = [rbip.faults, omp.faults, rsp.faults, vcp.faults].concat();
+    chain.settle(&out)?;
+    if options.items > 0 || options.packages > 0 {
         out.write("trust/headers/regtest.bin", chain.headers())?;
     }
-    out.write("trust/policy.toml", policy(&[rbip.heads, omp.heads].concat()))?;
+    out.write("trust/policy.toml", policy(&[rbip.heads, omp.heads, vcp.heads].concat()))?;
     access::write(&out, options.rbip_tree, &rbip.served)?;
     out.write("README.txt", readme(&faults))?;
     Ok(Demo { dir: dir.to_owned(), faults })

@@ -11,7 +11,7 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(name = "assayer-sandbox", version)]
 enum Command {
-    /// Write the demo: a bank's quarter, with a few planted faults
+    /// Write the demo: a bank's quarter, its credit model and a trading day, with a few planted faults
     Demo {
         /// A new or empty folder
         #[arg(long, value_name = "DIR")]

@@ -1,8 +1,37 @@
 //! What to produce.
 
-use clap::{Args, ValueEnum};
+/// A closed list of named choices, the first being the default. Each displays as its name.
+macro_rules! choices {
+    ($(#[$about:meta])* $list:ident {
+        #[$first_about:meta] $first:ident = $first_name:literal,
+        $(#[$other_about:meta] $other:ident = $other_name:literal,)*
+    }) => {
+        $(#[$about])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+        #[non_exhaustive]
+        pub enum $list {
+            #[$first_about] #[default] #[value(name = $first_name)] $first,
+            $(#[$other_about] #[value(name = $other_name)] $other,)*
+        }
 
-use crate::error::{Result, SandboxError};
+        impl std::fmt::Display for $list {
+            fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                formatter.pad(match self { Self::$first => $first_name, $(Self::$other => $other_name,)* })
+            }
+        }
+    };
+}
+
+mod banking;
+mod limits;
+mod rsp;
+mod vcp;
+
+use clap::Args;
+
+pub use self::banking::*;
+pub use self::rsp::*;
+pub use self::vcp::*;
 use crate::tampering::Tampering;
 
 /// The size, readings, algorithms and faults of a set of practice evidence. Start from [`Options::default`].
@@ -15,6 +44,12 @@ pub struct Options {
     /// OMP traces to produce; 0 for none
     #[arg(long, value_name = "N", default_value_t = Options::default().traces)]
     pub traces: usize,
+    /// RSP packages to produce; twelve make one generation of a model
+    #[arg(long, value_name = "N", default_value_t)]
+    pub packages: usize,
+    /// VCP events to produce, in one trading day
+    #[arg(long, value_name = "N", default_value_t)]
+    pub events: usize,
     /// Days from 1 January 2026, with a bundle each [default: one per 30 items, at most 90]
     #[arg(long, value_name = "N")]
     pub days: Option<usize>,
@@ -30,7 +65,7 @@ pub struct Options {
     /// The hash of RBIP digests
     #[arg(long, value_enum, default_value_t)]
     pub hash: Hash,
-    /// Signs LOC and KAL items, bundles and TLPAs; PRL items are always ES384
+    /// Signs RBIP and RSP; PRL items are always ES384, and VCP events EdDSA unless this is ML-DSA-65
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
     pub algorithm: Algorithm,
     /// How a signature names its key
@@ -69,12 +104,72 @@ pub struct Options {
     /// The reading of omp.link
     #[arg(long, value_enum, default_value_t)]
     pub omp_link: TraceLink,
+    /// The version of the RSP packages
+    #[arg(long, value_enum, default_value_t)]
+    pub rsp_version: RspVersion,
+    /// How RSP packages are written
+    #[arg(long, value_enum, default_value_t)]
+    pub rsp_encoding: Encoding,
+    /// What holds their signatures
+    #[arg(long, value_enum, default_value_t)]
+    pub rsp_envelope: Envelope,
+    /// The reading of rsp.chain
+    #[arg(long, value_enum, default_value_t)]
+    pub rsp_chain: ChainJoin,
+    /// The reading of rsp.binding
+    #[arg(long, value_enum, default_value_t)]
+    pub rsp_binding: Binding,
+    /// The reading of rsp.tree
+    #[arg(long, value_enum, default_value_t)]
+    pub rsp_tree: Tree,
+    /// How VCP events are handed over
+    #[arg(long, value_enum, default_value_t)]
+    pub vcp_layout: EventLayout,
+    /// What witnesses them
+    #[arg(long, value_enum, default_value_t)]
+    pub vcp_witness: Witness,
+    /// Their conformance tier
+    #[arg(long, value_enum, default_value_t)]
+    pub tier: Tier,
+    /// The reading of vcp.json
+    #[arg(long, value_enum, default_value_t)]
+    pub vcp_json: EventJson,
+    /// The reading of vcp.input
+    #[arg(long, value_enum, default_value_t)]
+    pub vcp_input: EventInput,
+    /// The reading of vcp.signed
+    #[arg(long, value_enum, default_value_t)]
+    pub vcp_signed: SignedHash,
+    /// The reading of vcp.leaf
+    #[arg(long, value_enum, default_value_t)]
+    pub vcp_leaf: Leaf,
+    /// The reading of vcp.tree
+    #[arg(long, value_enum, default_value_t)]
+    pub vcp_tree: EventTree,
+    /// The size in MiB of the first model checkpoint, or with under six packages of the last payload
+    #[arg(long, value_name = "N")]
+    pub payload_mib: Option<u32>,
+    /// Anchor each RSP package on Ethereum as well as on Bitcoin
+    #[arg(long)]
+    pub second_chain: bool,
+    /// Add a SCITT statement that is not VCP to the VCP statements
+    #[arg(long)]
+    pub sbom: bool,
 }
 
 impl Options {
     pub(crate) fn days(&self) -> usize {
-        let records = if self.items > 0 { self.items } else { self.traces };
-        self.days.unwrap_or((records / 30).clamp(1, 90))
+        let records = [self.items, self.traces, self.packages].into_iter().find(|count| *count > 0);
+        self.days.unwrap_or((records.unwrap_or_default() / 30).clamp(1, 90))
+    }
+
+    pub(crate) fn item_encoding(&self) -> Encoding {
+        if self.layout == Layout::Cbor { Encoding::Cbor } else { Encoding::Json }
+    }
+
+    /// VCP allows only these two.
+    pub(crate) fn event_algorithm(&self) -> Algorithm {
+        if self.algorithm == Algorithm::MlDsa65 { Algorithm::MlDsa65 } else { Algorithm::EdDsa }
     }
 
     /// The protocol's tamperings, each with its place among `length` days or traces, evenly spread.
@@ -85,36 +180,6 @@ impl Options {
         let spread = rest.into_iter().enumerate().map(|(index, one)| ((index + 1) * length / gaps, one));
         spread.chain(last.into_iter().map(|one| (length - 1, one))).collect()
     }
-
-    /// Refuses, before anything is written, what cannot be produced as asked.
-    pub(crate) fn check(&self) -> Result<()> {
-        let days = self.days();
-        let refuse = |reason: String| Err(SandboxError::Options(reason));
-        if self.items == 0 && self.traces == 0 {
-            return refuse("there is nothing to produce; raise --items or --traces".into());
-        }
-        if !(1..=365).contains(&days) {
-            return refuse("--days must be from 1 to 365".into());
-        }
-        if self.items > 0 && self.items < 15 * days {
-            return refuse(format!("a day takes 15 items; raise --items to {} or lower --days", 15 * days));
-        }
-        for (index, one) in self.tamperings.iter().enumerate() {
-            if let Some(other) = self.tamperings[..index].iter().find(|other| one.clashes_with(**other)) {
-                return refuse(format!("{one} cannot be planted together with {other}; leave one out"));
-            }
-        }
-        // Faults are kept apart, so that each causes the finding that it promises.
-        let count = |protocol: &str| self.tamperings.iter().filter(|one| one.protocol() == protocol).count();
-        let (needed_days, needed_traces) = (3 * count("rbip") + 1, 10 * count("omp") + 10);
-        if count("rbip") > 0 && (self.items == 0 || days < needed_days) {
-            return refuse(format!("these tamperings need --days {needed_days} and --items {}", 30 * needed_days));
-        }
-        if count("omp") > 0 && self.traces < needed_traces {
-            return refuse(format!("these tamperings need --traces {needed_traces} or more"));
-        }
-        Ok(())
-    }
 }
 
 impl Default for Options {
@@ -122,6 +187,8 @@ impl Default for Options {
         Self {
             items: 150,
             traces: 40,
+            packages: 0,
+            events: 0,
             days: None,
             seed: 0,
             tamperings: Vec::new(),
@@ -140,170 +207,23 @@ impl Default for Options {
             rbip_anchor: AnchorInput::default(),
             omp_content: TraceContent::default(),
             omp_link: TraceLink::default(),
+            rsp_version: RspVersion::default(),
+            rsp_encoding: Encoding::default(),
+            rsp_envelope: Envelope::default(),
+            rsp_chain: ChainJoin::default(),
+            rsp_binding: Binding::default(),
+            rsp_tree: Tree::default(),
+            vcp_layout: EventLayout::default(),
+            vcp_witness: Witness::default(),
+            tier: Tier::default(),
+            vcp_json: EventJson::default(),
+            vcp_input: EventInput::default(),
+            vcp_signed: SignedHash::default(),
+            vcp_leaf: Leaf::default(),
+            vcp_tree: EventTree::default(),
+            payload_mib: None,
+            second_chain: false,
+            sbom: false,
         }
-    }
-}
-
-/// A closed list of named choices, the first being the default. Each displays as its name.
-macro_rules! choices {
-    ($(#[$about:meta])* $list:ident {
-        #[$first_about:meta] $first:ident = $first_name:literal,
-        $(#[$other_about:meta] $other:ident = $other_name:literal,)*
-    }) => {
-        $(#[$about])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
-        #[non_exhaustive]
-        pub enum $list {
-            #[$first_about] #[default] #[value(name = $first_name)] $first,
-            $(#[$other_about] #[value(name = $other_name)] $other,)*
-        }
-
-        impl std::fmt::Display for $list {
-            fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                formatter.pad(match self { Self::$first => $first_name, $(Self::$other => $other_name,)* })
-            }
-        }
-    };
-}
-
-choices! {
-    /// How RBIP evidence is split into files.
-    Layout {
-        /// One Auditor API reply a day, with its items and TLPA inside
-        Replies = "replies",
-        /// All items in one JSON Lines file, and a file for each bundle and TLPA
-        Lines = "lines",
-    }
-}
-
-choices! {
-    /// The hash of RBIP digests.
-    Hash {
-        /// SHA-256
-        Sha256 = "sha256",
-        /// SHA3-256
-        Sha3_256 = "sha3-256",
-    }
-}
-
-choices! {
-    /// A JWS algorithm.
-    Algorithm {
-        /// ECDSA on P-256
-        Es256 = "ES256",
-        /// ECDSA on P-384
-        Es384 = "ES384",
-        /// Ed25519
-        EdDsa = "EdDSA",
-        /// RSA with PKCS #1 padding
-        Rs256 = "RS256",
-        /// RSA-PSS with SHA-256
-        Ps256 = "PS256",
-        /// RSA-PSS with SHA-384
-        Ps384 = "PS384",
-        /// The post-quantum signature of FIPS 204
-        MlDsa65 = "ML-DSA-65",
-    }
-}
-
-choices! {
-    /// How a signature names its key.
-    KeyNaming {
-        /// By id, in a JWK Set that the examiner trusts
-        Kid = "kid",
-        /// By a certificate under a root that the examiner trusts
-        X5c = "x5c",
-    }
-}
-
-choices! {
-    /// How a digest is anchored.
-    AnchorKind {
-        /// On Bitcoin, with an OpenTimestamps proof
-        Ots = "ots",
-        /// On Bitcoin, in an OP_RETURN output of its own
-        OpReturn = "op-return",
-        /// On Ethereum, in a transaction's data
-        EthereumData = "ethereum-data",
-        /// On Ethereum, in an event log
-        EthereumLog = "ethereum-log",
-    }
-}
-
-choices! {
-    /// What an item's `prev_digest` is the digest of.
-    ItemLink {
-        /// The whole previous item
-        Item = "item",
-        /// Its data fields
-        Data = "data",
-        /// The item with an empty signature
-        UnsignedItem = "unsigned-item",
-    }
-}
-
-choices! {
-    /// How a Merkle tree is built.
-    Tree {
-        /// Leaves and nodes prefixed; an odd node is paired with itself
-        PrefixedDuplicate = "prefixed-duplicate",
-        /// Leaves and nodes prefixed; an odd node is carried up
-        Rfc9162 = "rfc9162",
-        /// No prefixes; an odd node is paired with itself
-        PlainDuplicate = "plain-duplicate",
-    }
-}
-
-choices! {
-    /// What a bundle held when its first digest was taken.
-    FirstDigest {
-        /// A null DOI and a null anchor
-        Null = "null",
-        /// Its DOI and a null anchor
-        DoiSet = "doi-set",
-        /// A null DOI and no anchor member
-        AnchorAbsent = "anchor-absent",
-    }
-}
-
-choices! {
-    /// Which digest of the previous bundle a bundle names.
-    BundleLink {
-        /// The one before anchoring
-        First = "first",
-        /// The one after
-        Final = "final",
-    }
-}
-
-choices! {
-    /// What a bundle's anchor starts from.
-    AnchorInput {
-        /// The hash of the raw first digest and the DOI
-        Bytes = "bytes",
-        /// The hash of the first digest's text and the DOI
-        Text = "text",
-        /// The Merkle root
-        Root = "root",
-    }
-}
-
-choices! {
-    /// Whether a trace's content hash covers `tst_hash_alg`.
-    TraceContent {
-        /// It does
-        WithAlg = "with-alg",
-        /// It does not
-        WithoutAlg = "without-alg",
-    }
-}
-
-choices! {
-    /// How a trace's content hash is joined to the previous chain hash.
-    TraceLink {
-        /// With a bar between them
-        Pipe = "pipe",
-        /// Directly
-        Joined = "joined",
     }
 }

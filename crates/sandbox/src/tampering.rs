@@ -15,7 +15,7 @@ pub struct Planted {
     pub code: &'static str,
     /// The record or bundle that the finding names; none when it holds for a whole source.
     pub record: Option<String>,
-    /// Other records whose links the fault breaks, so that a verifier may rightly name them too.
+    /// Other records whose links or batches the fault breaks, so that a verifier may rightly name them too.
     pub neighbours: Vec<String>,
 }
 
@@ -152,5 +152,28 @@ tamperings! {
             "A threshold is lowered with no change record.",
         WatchtowerSwitchedOff "watchtower-switched-off" "config.unapproved_change"
             "A Watchtower stops being evaluated, with no change record.",
+    }
+    "rsp" {
+        ModelSwapped "model-swapped" "digest.mismatch" "Another model is handed over under a checkpoint's package.",
+        DatasetRevoked "dataset-revoked" "record.revoked" "A dataset is withdrawn after models were trained on it.",
+        PackageEdited "package-edited" "signature.invalid" "A package loses its lineage after it was signed.",
+        PackageRemoved "package-removed" "chain.broken" "A training log is removed, with its package and CPO.",
+        CpoWithheld "cpo-withheld" "cpo.missing" "A package comes without its CPO.",
+        BindingWrong "binding-wrong" "cpo.invalid" "A CPO's cross-chain hash does not bind its three chains.",
+        ProofOfAnother "proof-of-another" "anchor.mismatch" "A package names the proof of another digest.",
+        ActionDropped "action-dropped" "merkle.mismatch" "An agent's log is signed again without one action.",
+        StreamUnanchored "stream-unanchored" "anchor.missing" "A stream's root is never anchored.",
+    }
+    "vcp" {
+        PriceEdited "price-edited" "digest.mismatch" "A fill's price is changed after it was signed.",
+        EventResigned "event-resigned" "receipt.invalid" "The desk changes a logged fill and signs it again.",
+        EventOmitted "event-omitted" "chain.broken" "A fill is not handed over.",
+        DayEndCutOff "day-end-cut-off" "chain.head_missing" "An actor's last event, seen by the examiner, is removed.",
+        UnknownIssuer "unknown-issuer" "signer.untrusted" "A fill is signed with a key that nobody vouches for.",
+        ClocksDisagree "clocks-disagree" "time.inconsistent" "A fill's two times are two seconds apart.",
+        BatchShort "batch-short" "merkle.mismatch" "A batch's root leaves one event out.",
+        BatchAnchoredLate "batch-anchored-late" "anchor.late" "A batch is time-stamped three weeks later.",
+        ClientInClear "client-in-clear" "rule.privacy" "A client's id is listed as encrypted, and is not.",
+        FillWithoutOrder "fill-without-order" "rule.lifecycle" "A fill is of an order that was never placed.",
     }
 }

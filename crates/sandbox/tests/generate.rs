@@ -22,7 +22,7 @@ fn the_demo_is_a_quarter_with_every_event_type_and_path() {
     let bundles: Vec<Value> = fs::read_dir(demo.evidence().join("rbip")).unwrap().map(read).collect();
     let items = bundles.iter().flat_map(|bundle| bundle["items"].as_array().unwrap());
     let kinds: BTreeSet<_> = items.map(|item| item["event_type"].as_str().unwrap()).collect();
-    assert_eq!((bundles.len(), kinds.len(), demo.faults().len()), (90, 17, 5));
+    assert_eq!((bundles.len(), kinds.len(), demo.faults().len()), (90, 17, 8));
 
     let ledger = fs::read_to_string(demo.evidence().join("omp/ledger.jsonl")).unwrap();
     for shown in

@@ -12,7 +12,7 @@ use crate::digest::Digest;
 use crate::error::Result;
 use crate::folder::Folder;
 use crate::jws::Signer;
-use crate::options::{Algorithm, ItemLink, KeyNaming, Options};
+use crate::options::{Algorithm, Encoding, ItemLink, KeyNaming, Options};
 use crate::pki::{Authority, KEY_LIFE, Purpose, ROOT_LIFE};
 
 /// What the next item of each module links to.
@@ -25,7 +25,7 @@ pub(super) struct Item {
     pub(super) time: Time,
     pub(super) previous: Digest,
     pub(super) data_digest: Digest,
-    /// The signed item in canonical form.
+    /// The signed item as JSON; in canonical form, if that is what was signed.
     pub(super) text: String,
     /// Whether its bundle lists it.
     pub(super) listed: bool,
@@ -76,9 +76,9 @@ impl Node<'_> {
 
     /// Signs the event onto `link`, and moves `link` on.
     pub(super) fn sign_one(&self, event: &Event, link: &mut Digest) -> Result<Item> {
-        let hash = self.options.hash;
-        let data_digest = hash.of(serde_jcs::to_vec(&event.fields)?);
-        let unsigned = serde_jcs::to_string(&json!({
+        let (hash, encoding) = (self.options.hash, self.options.item_encoding());
+        let data_digest = hash.of(encoding.canonical(&event.fields)?);
+        let mut item = json!({
             "evidence_id": event.id,
             "schema_version": "rbip-01",
             "module": event.module.name(),
@@ -90,13 +90,21 @@ impl Node<'_> {
             "data_fields": event.fields,
             "metadata": {"jurisdiction": "US", "rbip_node_id": "practice-node-1", "tags": ["practice-data"]},
             "signature": "",
-        }))?;
+        });
+        let unsigned = encoding.canonical(&item)?;
         let own_key = if event.module == Module::Prl { &self.keys.reserves } else { &self.keys.general };
         let signature = event.signer.as_deref().unwrap_or(own_key).sign(&unsigned)?;
-        // A JWS needs no escaping, so putting it in its place keeps the text canonical.
-        let (before, after) = unsigned.rsplit_once(r#""signature":"""#).expect("the member was written above");
-        let text = format!(r#"{before}"signature":"{signature}"{after}"#);
+        let text = if encoding == Encoding::Cbor {
+            item["signature"] = signature.into();
+            item.to_string()
+        } else {
+            // A JWS needs no escaping, so putting it in its place keeps the text canonical.
+            let unsigned = String::from_utf8_lossy(&unsigned);
+            let (before, after) = unsigned.rsplit_once(r#""signature":"""#).expect("the member was written above");
+            format!(r#"{before}"signature":"{signature}"{after}"#)
+        };
         let next = match self.options.rbip_link {
+            ItemLink::Item if encoding == Encoding::Cbor => hash.of(encoding.canonical(&item)?),
             ItemLink::Item => hash.of(&text),
             ItemLink::Data => data_digest,
             ItemLink::UnsignedItem => hash.of(&unsigned),

@@ -25,7 +25,7 @@ use crate::dice::Dice;
 use crate::digest::Digest;
 use crate::error::Result;
 use crate::folder::{Folder, Stream};
-use crate::options::{BundleLink, Layout, Options};
+use crate::options::{BundleLink, Encoding, Layout, Options};
 use crate::tampering::Tampering;
 
 /// Has the shape of a BIC, with a country code that does not exist.
@@ -42,7 +42,11 @@ pub(crate) fn produce(options: &Options, out: &Folder, chain: &mut Chain) -> Res
         dice: Dice::new(options.seed, "bundles"),
         links: Links::default(),
         previous_bundle: Digest::default(),
-        lines: (options.layout == Layout::Lines).then(|| out.stream("evidence/rbip/items.jsonl")).transpose()?,
+        lines: match options.layout {
+            Layout::Replies => None,
+            Layout::Lines => Some(out.stream("evidence/rbip/items.jsonl")?),
+            Layout::Cbor => Some(out.stream("evidence/rbip/items.cbor")?),
+        },
         produced: Produced::default(),
     };
     let faults = options.spread("rbip", options.days());
@@ -132,7 +136,10 @@ impl Node<'_> {
         let name = format!("evidence/rbip/bundle-{}.json", day.date());
         let mut text = sealed.bundle.to_string();
         if let Some(lines) = &mut self.lines {
-            items.iter().try_for_each(|item| lines.line(&item.text))?;
+            items.iter().try_for_each(|item| match self.options.item_encoding() {
+                Encoding::Json => lines.line(&item.text),
+                cbor => lines.write(cbor.canonical(&serde_json::from_str(&item.text)?)?),
+            })?;
             if let Some(tlpa) = &sealed.tlpa {
                 self.out.write(&format!("evidence/rbip/tlpa-{}.json", day.date()), format!("{tlpa}\n"))?;
             }

@@ -61,7 +61,8 @@ impl Node<'_> {
     pub(super) fn attest(&mut self, day: &Day, events: &mut [Event]) -> Result<()> {
         let find = |kind| events.iter().position(|event| event.kind == kind).expect("every day has one");
         let (snapshot, attestation) = (find("ReserveSnapshot"), find("ReserveAttestation"));
-        let digest = self.options.hash.text(&self.options.hash.of(serde_jcs::to_vec(&events[snapshot].fields)?));
+        let fields = self.options.item_encoding().canonical(&events[snapshot].fields)?;
+        let digest = self.options.hash.text(&self.options.hash.of(fields));
         let attestation = &mut events[attestation];
         attestation.fields["pgp_signature"] = self.other_keys.officer.sign(&digest, attestation.time).into();
         let fault = match day.fault {
