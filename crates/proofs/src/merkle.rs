@@ -57,13 +57,30 @@ impl Tree {
             level.resize(level.len().next_power_of_two(), last);
         }
         while level.len() > 1 {
-            let parent = |pair: &[[u8; N]]| match pair {
-                [odd] if self == Self::Rfc9162 => *odd,
-                _ => self.node(hash, &pair[0], &pair[pair.len() - 1]),
-            };
-            level = level.chunks(2).map(parent).collect();
+            level = self.parents(hash, &level);
         }
         level[0]
+    }
+
+    /// The siblings on the way from one of these entries to the root.
+    pub fn path<const N: usize>(
+        self,
+        hash: &impl HashFn<N>,
+        entries: &[[u8; N]],
+        index: usize,
+    ) -> Vec<(Side, [u8; N])> {
+        let mut level: Vec<_> = entries.iter().map(|entry| self.leaf(hash, entry)).collect();
+        if let (Self::PrefixedPad, Some(&last)) = (self, level.last()) {
+            level.resize(level.len().next_power_of_two(), last);
+        }
+        let (mut path, mut index) = (Vec::new(), index);
+        while level.len() > 1 && index < level.len() {
+            let side = if index % 2 == 1 { Side::Left } else { Side::Right };
+            let sibling = level.get(index ^ 1).or((self != Self::Rfc9162).then_some(&level[index]));
+            path.extend(sibling.map(|sibling| (side, *sibling)));
+            (level, index) = (self.parents(hash, &level), index / 2);
+        }
+        path
     }
 
     /// The root that a path leads to from a leaf.
@@ -72,6 +89,14 @@ impl Tree {
             Side::Left => self.node(hash, sibling, &current),
             Side::Right => self.node(hash, &current, sibling),
         })
+    }
+
+    fn parents<const N: usize>(self, hash: &impl HashFn<N>, level: &[[u8; N]]) -> Vec<[u8; N]> {
+        let parent = |pair: &[[u8; N]]| match pair {
+            [odd] if self == Self::Rfc9162 => *odd,
+            _ => self.node(hash, &pair[0], &pair[pair.len() - 1]),
+        };
+        level.chunks(2).map(parent).collect()
     }
 
     fn node<const N: usize>(self, hash: &impl HashFn<N>, left: &[u8; N], right: &[u8; N]) -> [u8; N] {

@@ -39,21 +39,79 @@ pub enum Attestation {
     Other,
 }
 
+/// One branch of a proof, operation by operation.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Route {
+    /// The digest from which it starts.
+    pub digest: Vec<u8>,
+    /// Its operations.
+    pub steps: Vec<Step>,
+    /// Where it ends.
+    pub end: Attestation,
+}
+
+/// One operation of a [`Route`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Step {
+    /// `Append`, `Prepend`, `Reverse`, `Hexlify`, or a hash function's name.
+    pub operation: &'static str,
+    /// The bytes that it adds.
+    pub added: Vec<u8>,
+    /// The value after it.
+    pub result: Vec<u8>,
+    /// If that is a Bitcoin transaction, its id.
+    pub transaction: Option<Hash>,
+}
+
+impl Route {
+    /// The branch that ends in the block at `height`; failing that, in any block; failing that, the first.
+    pub fn parse(bytes: &[u8], height: Option<u32>) -> Result<Self, MalformedError> {
+        let proof = Proof::parse(bytes)?;
+        let rank = |(_, end): &(usize, &Attestation)| match end {
+            Attestation::Bitcoin { height: own, .. } => (Some(*own) != height, *own),
+            _ => (true, u32::MAX),
+        };
+        let (wanted, end) =
+            proof.attestations.iter().enumerate().min_by_key(rank).ok_or(MalformedError("it has no end"))?;
+        let (_, steps) = Proof::walk(bytes, Some(wanted))?;
+        Ok(Self { end: end.clone(), digest: proof.digest, steps })
+    }
+}
+
 impl Proof {
     /// Parses a file, within the limits of the reference client.
     pub fn parse(bytes: &[u8]) -> Result<Self, MalformedError> {
+        Self::walk(bytes, None).map(|(proof, _)| proof)
+    }
+
+    /// Also gives the steps to the attestation at the place `wanted`.
+    fn walk(bytes: &[u8], wanted: Option<usize>) -> Result<(Self, Vec<Step>), MalformedError> {
         let mut reader = Reader(bytes.strip_prefix(MAGIC).ok_or(MalformedError("it is not an OpenTimestamps proof"))?);
         if reader.number()? != 1 {
             return Err(MalformedError("it is of an unknown version of the OpenTimestamps format"));
         }
         let algorithm = hash_operation(reader.byte()?).ok_or(MalformedError("it names an unknown hash function"))?;
         let digest = reader.take(algorithm.of(&[]).len())?.to_vec();
-        let mut walk = Walk { reader, attestations: Vec::new(), steps: 0 };
+        let mut walk = Walk { reader, attestations: Vec::new(), steps: 0, wanted, trail: Vec::new() };
         walk.branches(&digest, None, 0)?;
         if !walk.reader.0.is_empty() {
             return Err(MalformedError("bytes follow the end of the proof"));
         }
-        Ok(Self { algorithm, digest, attestations: walk.attestations })
+        Ok((Self { algorithm, digest, attestations: walk.attestations }, walk.trail))
+    }
+}
+
+impl Step {
+    fn new(tag: u8, message: &[u8], result: &[u8]) -> Self {
+        let (operation, added) = match tag {
+            0xf0 => ("Append", &result[message.len()..]),
+            0xf1 => ("Prepend", &result[..result.len() - message.len()]),
+            0xf2 => ("Reverse", &[][..]),
+            _ => (hash_operation(tag).map_or("Hexlify", Algorithm::name), &[][..]),
+        };
+        Self { operation, added: added.to_vec(), result: result.to_vec(), transaction: transaction_id(result) }
     }
 }
 
@@ -61,6 +119,9 @@ struct Walk<'a> {
     reader: Reader<'a>,
     attestations: Vec<Attestation>,
     steps: usize,
+    wanted: Option<usize>,
+    /// The steps to the present branch, until the wanted one is reached.
+    trail: Vec<Step>,
 }
 
 impl Walk<'_> {
@@ -79,12 +140,22 @@ impl Walk<'_> {
             } else {
                 let next = self.operation(tag, message)?;
                 let hashed = (hash_operation(tag) == Some(Algorithm::Sha256)).then(|| transaction_id(message));
+                if self.is_seeking() {
+                    self.trail.push(Step::new(tag, message, &next));
+                }
                 self.branches(&next, hashed.flatten().or(transaction), depth + 1)?;
+                if self.is_seeking() {
+                    self.trail.pop();
+                }
             }
             if !more {
                 return Ok(());
             }
         }
+    }
+
+    fn is_seeking(&self) -> bool {
+        self.wanted.is_some_and(|wanted| self.attestations.len() <= wanted)
     }
 
     fn operation(&mut self, tag: u8, message: &[u8]) -> Result<Vec<u8>, MalformedError> {

@@ -3,11 +3,15 @@
 //! Verification has two stages. A [`Reader`] checks each record alone, on any thread, and keeps only its digests and
 //! links. A [`Collation`] takes those in file order, runs the checks that span records, and gives the [`Outcome`].
 
+mod amend;
 mod catalogue;
+mod checklist;
 mod collation;
+mod continuity;
 mod difference;
 mod dossier;
 mod envelope;
+pub mod explain;
 mod fields;
 mod files;
 mod form;
@@ -31,7 +35,9 @@ mod witness;
 mod wording;
 
 pub use catalogue::{Code, Severity};
+pub use checklist::Checklist;
 pub use collation::{Collation, NoEvidenceError};
+pub use continuity::Remembered;
 pub use files::{FileFacts, Files, LineEnds, Place};
 pub use outcome::{Outcome, RecordKey, RecordRow, Step, StepStatus};
 pub use reader::{Reader, Readout, WRAPPERS};
@@ -39,7 +45,7 @@ pub use report::{
     BundleSummary, Change, Check, EvidenceFile, Finding, Head, Protocol, Report, Source, Totals, Verdict,
 };
 pub use rsp::RspReport;
-pub use trust::{Archive, Policy, PolicyError, SignerKey, Trust, TrustBuilder};
+pub use trust::{Archive, Policy, PolicyError, SignerKey, Trust, TrustAnchor, TrustBuilder, TrustItem};
 pub use wording::{counted, grouped};
 
 /// What every check is a function of, beside the evidence.

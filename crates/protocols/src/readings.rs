@@ -47,6 +47,12 @@ impl<R: Copy + PartialEq> Point<R> {
         Some(reading)
     }
 
+    /// The reading that a report names, if any was chosen.
+    pub(crate) fn chosen(&self, readings: &crate::explain::Readings) -> Option<R> {
+        let chosen = readings.get(self.name)?;
+        self.readings.iter().find(|(name, _)| name == chosen).map(|(_, reading)| *reading)
+    }
+
     pub(crate) fn names(&self) -> (&'static str, Vec<&'static str>) {
         (self.name, self.readings.iter().map(|(name, _)| *name).collect())
     }

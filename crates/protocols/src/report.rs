@@ -171,6 +171,9 @@ pub struct BundleSummary {
     pub anchor: Verdict,
     /// The block that witnesses it.
     pub block_height: Option<u32>,
+    /// That block's hash, if it is Bitcoin's.
+    #[serde(default)]
+    pub block_hash: Option<String>,
     /// That block and those known to follow it.
     pub confirmations: Option<u32>,
     /// How many the policy asks for.

@@ -8,6 +8,7 @@ use assayer_proofs::digest::{Hash, sha256};
 use assayer_proofs::json::{Edit, Value};
 
 use crate::dossier::Dossier;
+use crate::explain::{parsed, shown};
 use crate::log::Subject;
 use crate::sheet::{Note, Sheet};
 use crate::witness::Witnesses;
@@ -43,6 +44,56 @@ struct Approval {
     to: String,
     notice: Time,
     effective: Time,
+}
+
+/// What a Threshold Change Record announces.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ChangeNotice {
+    /// The source that it belongs to.
+    pub deployment: String,
+    /// Its `tcr_id`.
+    pub id: String,
+    /// `routing_threshold`, `weights`, or a Watchtower's id.
+    pub field: String,
+    /// The class whose threshold changes.
+    pub intent_class: Option<String>,
+    /// The value before, in canonical JSON.
+    pub from: String,
+    /// The value after.
+    pub to: String,
+    /// Who authorised it.
+    pub officer: String,
+    /// Why.
+    pub rationale: String,
+    /// When it says that notice was given.
+    pub notice_at: Time,
+    /// When it takes effect.
+    pub effective_at: Time,
+}
+
+impl ChangeNotice {
+    /// None if the record is malformed.
+    pub fn read(json: &str) -> Option<Self> {
+        parsed(json, |record| {
+            let Approval { field, intent_class, from, to, notice, effective } = Approval::read(record).ok()?;
+            let [id, officer, rationale] =
+                ["tcr_id", "officer_id", "rationale"].map(|name| record.present(name).map(shown).unwrap_or_default());
+            let deployment = record.text("deployment_id")?.to_owned();
+            Some(Self {
+                deployment,
+                id,
+                field,
+                intent_class,
+                from,
+                to,
+                officer,
+                rationale,
+                notice_at: notice,
+                effective_at: effective,
+            })
+        })
+    }
 }
 
 impl ChangeRecord {

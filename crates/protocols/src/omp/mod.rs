@@ -1,11 +1,14 @@
 //! OMP: hash-chained, time-stamped traces of how an AI system routed each decision.
 
 mod chain;
-mod change;
+pub(crate) mod change;
+pub(crate) mod decision;
 mod original;
 mod routing;
+pub(crate) mod streams;
 mod ties;
 mod trace;
+pub(crate) mod tree;
 
 use std::collections::{BTreeMap, HashMap};
 

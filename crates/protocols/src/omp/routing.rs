@@ -6,29 +6,9 @@ use assayer_proofs::Time;
 use assayer_proofs::json::Value;
 
 use super::change::Configuration;
+use super::tree::{Gates, Path, Rule};
 use crate::sheet::{Note, Sheet, ensure};
 use crate::{Check, Code, fields, wording};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Path {
-    Autonomous,
-    Assisted,
-    Escalated,
-}
-
-impl Path {
-    pub(super) fn read(value: Value<'_>) -> Option<Self> {
-        [Self::Autonomous, Self::Assisted, Self::Escalated].into_iter().find(|path| value.as_str() == Some(path.name()))
-    }
-
-    pub(super) fn name(self) -> &'static str {
-        match self {
-            Self::Autonomous => "AUTONOMOUS",
-            Self::Assisted => "ASSISTED",
-            Self::Escalated => "ESCALATED",
-        }
-    }
-}
 
 /// Runs the checks on a decision, and gives the configuration that it shows.
 pub(super) fn check(
@@ -39,9 +19,10 @@ pub(super) fn check(
 ) -> Option<Configuration> {
     let inputs = sheet.judge(Check::Form, Inputs::read(trace))?;
     sheet.judge(Check::Score, inputs.check_score());
-    let (replayed, reason) = inputs.replay();
-    let was_rerouted = replayed == Path::Assisted && recorded == Path::Escalated && left_review(trace);
-    sheet.require(Check::Routing, replayed == recorded || was_rerouted, || {
+    let rule = inputs.gates().rule();
+    let replayed = rule.path();
+    sheet.require(Check::Routing, replayed.allows(recorded, left_review(trace)), || {
+        let reason = inputs.reason(rule);
         let message = format!("It went {}, although {reason}, which leads to {}.", recorded.name(), replayed.name());
         Note::new(Code::RoutingMismatch, message).comparing(replayed.name(), recorded.name())
     });
@@ -54,32 +35,30 @@ pub(super) fn check(
     sheet.judge(Check::Form, inputs.configuration(trace))
 }
 
-struct Inputs<'d> {
+pub(super) struct Inputs<'d> {
     intent_confidence: f64,
     score: f64,
     threshold: f64,
     /// Value and weight, in the order of [`SIGNALS`].
-    signals: [(f64, f64); 3],
-    watchtowers: Vec<Watchtower<'d>>,
+    pub(super) signals: [(f64, f64); 3],
+    pub(super) watchtowers: Vec<Watchtower<'d>>,
 }
 
-struct Watchtower<'d> {
-    id: &'d str,
-    severity: &'d str,
-    triggered: bool,
+pub(super) struct Watchtower<'d> {
+    pub(super) id: &'d str,
+    pub(super) severity: &'d str,
+    pub(super) triggered: bool,
 }
 
 impl<'d> Inputs<'d> {
-    fn read(trace: Value<'d>) -> Result<Self, Note> {
+    pub(super) fn read(trace: Value<'d>) -> Result<Self, Note> {
         let components = fields::object(trace, "confidence_components")?;
         let weights = fields::object(components, "weights")?;
         let signal = |at: usize| {
             Ok::<_, Note>((fields::number(components, SIGNALS[at].0)?, fields::number(weights, SIGNALS[at].0)?))
         };
         let watchtower = |entry: Value<'d>| {
-            let known = |value: Value<'d>| {
-                value.as_str().filter(|name| [HARD_BLOCK, FORCE_ASSISTED, "AUDIT_ONLY"].contains(name))
-            };
+            let known = |value: Value<'d>| value.as_str().filter(|name| SEVERITIES.contains(name));
             Ok::<_, Note>(Watchtower {
                 id: fields::text(entry, "watchtower_id")?,
                 severity: fields::member(entry, "severity", "HARD_BLOCK, FORCE_ASSISTED or AUDIT_ONLY", known)?,
@@ -115,32 +94,40 @@ impl<'d> Inputs<'d> {
         ensure(within(total, 1.0, 1.0), || {
             mismatch("The weights do not sum to 1.".into()).comparing(1, format!("{total:.4}"))
         })?;
-        let weighted = self.signals.iter().map(|(value, weight)| value * weight).sum();
-        let expected = if self.violates_policy() { 0.0 } else { weighted };
+        let expected = self.due_score();
         ensure(within(self.score, expected, expected), || {
             mismatch("The confidence score is not what its components give.".into())
                 .comparing(format!("{expected:.4}"), self.score)
         })
     }
 
-    /// The draft's decision tree. Its rule that a policy violation escalates beats its pseudocode, which would let a
-    /// FORCE_ASSISTED Watchtower decide first.
-    fn replay(&self) -> (Path, String) {
+    pub(super) fn due_score(&self) -> f64 {
+        if self.violates_policy() { 0.0 } else { self.signals.iter().map(|(value, weight)| value * weight).sum() }
+    }
+
+    pub(super) fn gates(&self) -> Gates {
+        Gates {
+            hard_block: self.triggered(HARD_BLOCK).is_some(),
+            intent_confidence: self.intent_confidence,
+            violates_policy: self.violates_policy(),
+            force_assisted: self.triggered(FORCE_ASSISTED).is_some(),
+            score: self.score,
+            threshold: self.threshold,
+        }
+    }
+
+    fn reason(&self, rule: Rule) -> String {
         let Self { intent_confidence, score, threshold, .. } = self;
-        if let Some(id) = self.triggered(HARD_BLOCK) {
-            (Path::Escalated, format!("the HARD_BLOCK Watchtower {id} fired"))
-        } else if *intent_confidence < 0.6 {
-            (Path::Escalated, format!("its intent confidence of {intent_confidence} is below 0.6"))
-        } else if self.violates_policy() {
-            (Path::Escalated, "its policy compliance score is 0".to_owned())
-        } else if let Some(id) = self.triggered(FORCE_ASSISTED) {
-            (Path::Assisted, format!("the FORCE_ASSISTED Watchtower {id} fired"))
-        } else if score >= threshold {
-            (Path::Autonomous, format!("its score of {score} meets the threshold of {threshold}"))
-        } else if *score >= 0.5 {
-            (Path::Assisted, format!("its score of {score} is below the threshold of {threshold}"))
-        } else {
-            (Path::Escalated, format!("its score of {score} is below 0.5"))
+        let fired =
+            |severity| format!("the {severity} Watchtower {} fired", self.triggered(severity).unwrap_or_default());
+        match rule {
+            Rule::HardBlock => fired(HARD_BLOCK),
+            Rule::UnclearIntent => format!("its intent confidence of {intent_confidence} is below 0.6"),
+            Rule::PolicyViolation => "its policy compliance score is 0".to_owned(),
+            Rule::ForceAssisted => fired(FORCE_ASSISTED),
+            Rule::MeetsThreshold => format!("its score of {score} meets the threshold of {threshold}"),
+            Rule::AboveFloor => format!("its score of {score} is below the threshold of {threshold}"),
+            Rule::Otherwise => format!("its score of {score} is below 0.5"),
         }
     }
 
@@ -180,7 +167,7 @@ fn with_one_severity_each(watchtowers: Vec<Watchtower<'_>>) -> Result<Vec<Watcht
 }
 
 /// Whether a review timed out (ESC-07) or the officer rejected the proposal (RA-3).
-fn left_review(trace: Value<'_>) -> bool {
+pub(super) fn left_review(trace: Value<'_>) -> bool {
     let action = |record| trace.get(record).and_then(|record| record.text("resolution_action"));
     escalation_reason(trace).is_some_and(|reason| has_code(reason, "ESC-07"))
         || ["assisted_resolution", "escalation_record"]
@@ -190,17 +177,15 @@ fn left_review(trace: Value<'_>) -> bool {
 }
 
 fn check_review(trace: Value<'_>, decided: Option<Time>, sheet: &mut Sheet) -> Result<(), Note> {
-    const LONGEST_SLA: Duration = Duration::from_secs(300);
     let unaccounted = |what: &str| Note::new(Code::Unaccounted, format!("It went to a person for review, but {what}."));
     let review = trace.present("assisted_resolution").ok_or_else(|| unaccounted("no resolution is recorded"))?;
-    first_text(review, &["named_accountable_officer_id", "officer_id"])
-        .ok_or_else(|| unaccounted("no officer is named"))?;
+    first_text(review, &OFFICER).ok_or_else(|| unaccounted("no officer is named"))?;
     first_text(review, &["resolution_action"]).ok_or_else(|| unaccounted("no resolution action is recorded"))?;
     let sla_met = fields::optional(review, "sla_met", |review, name| {
         fields::member(review, name, "true or false", Value::as_bool)
     })?;
     ensure(sla_met != Some(false), || unaccounted("the review missed its deadline and was not escalated"))?;
-    let reviewed = first_text(review, &["review_timestamp", "approved_at"]).and_then(Time::parse);
+    let reviewed = first_text(review, &REVIEW_TIME).and_then(Time::parse);
     if let (None, Some(reviewed), Some(decided)) = (sla_met, reviewed, decided)
         && reviewed > decided + LONGEST_SLA
     {
@@ -220,16 +205,16 @@ fn check_escalation(trace: Value<'_>, sheet: &mut Sheet) -> Result<(), Note> {
     Ok(())
 }
 
-fn escalation_reason(trace: Value<'_>) -> Option<&str> {
+pub(super) fn escalation_reason(trace: Value<'_>) -> Option<&str> {
     first_text(trace.get("escalation_record")?, &["escalation_reason", "reason_code"])
 }
 
-fn first_text<'d>(object: Value<'d>, names: &[&str]) -> Option<&'d str> {
+pub(super) fn first_text<'d>(object: Value<'d>, names: &[&str]) -> Option<&'d str> {
     names.iter().filter_map(|name| object.text(name)).find(|text| !text.trim().is_empty())
 }
 
 /// Producers write a code alone or with its words, as in `RA-1 APPROVE`.
-fn has_code(text: &str, code: &str) -> bool {
+pub(super) fn has_code(text: &str, code: &str) -> bool {
     text.match_indices(code).any(|(at, _)| !text[at + code.len()..].starts_with(|next: char| next.is_ascii_digit()))
 }
 
@@ -239,3 +224,8 @@ const SIGNALS: [(&str, f64, f64); 3] = [("C_m", 0.3, 0.7), ("C_p", 0.1, 0.4), ("
 const TOLERANCE: f64 = 0.0001 + 1e-12;
 const HARD_BLOCK: &str = "HARD_BLOCK";
 const FORCE_ASSISTED: &str = "FORCE_ASSISTED";
+/// The gravest first.
+pub(super) const SEVERITIES: [&str; 3] = [HARD_BLOCK, FORCE_ASSISTED, "AUDIT_ONLY"];
+pub(super) const LONGEST_SLA: Duration = Duration::from_secs(300);
+pub(super) const OFFICER: [&str; 2] = ["named_accountable_officer_id", "officer_id"];
+pub(super) const REVIEW_TIME: [&str; 2] = ["review_timestamp", "approved_at"];

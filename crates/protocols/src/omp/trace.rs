@@ -8,7 +8,8 @@ use assayer_proofs::rfc3161::Token;
 
 use super::change::Configuration;
 use super::original::Commitments;
-use super::routing::{self, Path};
+use super::routing;
+use super::tree::Path;
 use crate::dossier::Record;
 use crate::fields::{self, DRIFT};
 use crate::sheet::{Note, Sheet, ensure};
@@ -127,7 +128,7 @@ fn check_delay(stamped: Time, (created, decided): (Time, Time), path: Path, audi
 
 /// The draft's nine sealing fields and the imprint, which cannot be inside the hash that it equals. The first is left
 /// out only under `without-alg`.
-const UNHASHED: [Edit<'static>; 11] = [
+pub(super) const UNHASHED: [Edit<'static>; 11] = [
     Edit::Omit("tst_hash_alg"),
     Edit::Omit("trace_content_hash"),
     Edit::Omit("trace_chain_hash"),

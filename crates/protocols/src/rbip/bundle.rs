@@ -122,7 +122,7 @@ pub(super) fn read(value: Value<'_>, place: Place, audit: Audit<'_>) -> ReadBund
 }
 
 /// The entries of `merkle_tree` in the order of their indexes, checked against `item_count`.
-fn read_listing(bundle: Value<'_>, sheet: &mut Sheet) -> Vec<(String, Hash)> {
+pub(super) fn read_listing(bundle: Value<'_>, sheet: &mut Sheet) -> Vec<(String, Hash)> {
     let Some(tree) = sheet.judge(Check::Form, fields::array(bundle, "merkle_tree")) else { return Vec::new() };
     let entry = |(position, entry): (usize, Value<'_>)| {
         let index = fields::optional(entry, "index", fields::count)?.unwrap_or(position as u64);

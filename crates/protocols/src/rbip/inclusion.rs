@@ -26,9 +26,9 @@ pub(crate) struct Inclusion {
 /// A well-formed proof.
 pub(super) struct Path {
     pub(super) bundle_id: String,
-    leaf: Prefixed,
-    siblings: Vec<(Side, Hash)>,
-    root: Option<Prefixed>,
+    pub(super) leaf: Prefixed,
+    pub(super) siblings: Vec<(Side, Hash)>,
+    pub(super) root: Option<Prefixed>,
     doi: Option<String>,
     claims: Option<Claims>,
     proof_digest: Option<Hash>,
@@ -85,7 +85,7 @@ impl Inclusion {
 }
 
 impl Path {
-    fn read(proof: Value<'_>) -> Result<Self, Note> {
+    pub(super) fn read(proof: Value<'_>) -> Result<Self, Note> {
         let side = |value: Value<'_>| match value.as_str()? {
             "left" => Some(Side::Left),
             "right" => Some(Side::Right),

@@ -229,6 +229,9 @@ impl Institution {
         for (bundle, attested) in self.bundles.drain(..).zip(attested) {
             let mut marks = bundle.sheet.marks();
             marks.merge(*attested);
+            // Only a Bitcoin block has a count of confirmations.
+            let block =
+                bundle.anchored.confirmations.and(bundle.anchored.height).and_then(|at| audit.trust.headers.block(at));
             dossier.bundles.push(BundleSummary {
                 from: bundle.start.to_string(),
                 to: bundle.end.to_string(),
@@ -238,6 +241,7 @@ impl Institution {
                 archive: marks.verdict_on(Check::Archive),
                 anchor: marks.verdict_on(Check::Anchor),
                 block_height: bundle.anchored.height,
+                block_hash: block.map(|block| hex::encode(block.hash)),
                 confirmations: bundle.anchored.confirmations,
                 confirmations_required: audit.trust.policy.confirmations,
                 proven_time: bundle.anchored.time.map(|time| time.to_string()),

@@ -5,6 +5,7 @@ mod archive;
 mod attestation;
 mod bundle;
 mod chain;
+pub(crate) mod explain;
 mod graph;
 mod inclusion;
 mod institution;

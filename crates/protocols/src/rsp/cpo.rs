@@ -74,7 +74,7 @@ impl Cpo {
 }
 
 impl Block {
-    fn read(cpo: Value<'_>) -> Result<Self, Note> {
+    pub(super) fn read(cpo: Value<'_>) -> Result<Self, Note> {
         let chain = fields::object(cpo, "chain")?;
         let index = fields::count(chain, "block_index")?;
         let own =
@@ -130,5 +130,5 @@ impl Block {
     }
 }
 
-const CHAINS: [(&str, Algorithm); 3] =
+pub(super) const CHAINS: [(&str, Algorithm); 3] =
     [("sha256", Algorithm::Sha256), ("sha3_512", Algorithm::Sha3_512), ("blake3", Algorithm::Blake3)];

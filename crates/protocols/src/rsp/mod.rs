@@ -4,6 +4,7 @@ mod anchor;
 mod chain;
 mod conformance;
 mod cpo;
+pub(crate) mod explain;
 mod package;
 mod payload;
 mod producer;

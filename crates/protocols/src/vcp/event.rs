@@ -151,7 +151,11 @@ pub(super) fn read(value: Value<'_>, source: &str, place: Place, audit: Audit<'_
 }
 
 /// A hash that producers put in either `Security` or `Header`. In both, it must be one value.
-fn sealed_hash(header: Option<Value<'_>>, security: Option<Value<'_>>, name: &str) -> Result<Option<Hash>, Note> {
+pub(super) fn sealed_hash(
+    header: Option<Value<'_>>,
+    security: Option<Value<'_>>,
+    name: &str,
+) -> Result<Option<Hash>, Note> {
     let key = name.to_ascii_lowercase();
     let stated = [security, header]
         .into_iter()
@@ -165,13 +169,12 @@ fn sealed_hash(header: Option<Value<'_>>, security: Option<Value<'_>>, name: &st
 }
 
 fn check_times(header: Value<'_>, audit: Audit<'_>, sheet: &mut Sheet) -> Option<Time> {
-    const NUMBER: [&str; 2] = ["timestampint", "timestamp"];
     let written = field(header, &["timestampiso"])
         .map(|value| value.as_str().and_then(Time::parse).ok_or_else(|| malformed("TimestampISO")));
     let written =
         sheet.judge(Check::Form, written.transpose())?.or_else(|| Time::parse(spelling::text(header, &["timestamp"])?));
-    let number = spelling::number(header, &NUMBER);
-    if number.is_none() && (written.is_none() || field(header, &NUMBER[..1]).is_some()) {
+    let number = spelling::number(header, &TIME_NUMBER);
+    if number.is_none() && (written.is_none() || field(header, &TIME_NUMBER[..1]).is_some()) {
         sheet.note(Check::Form, malformed("TimestampInt"));
     }
     // Milliseconds, microseconds or nanoseconds: whichever comes nearest to the written time, or else to the audit's.
@@ -197,4 +200,5 @@ fn malformed(name: &str) -> Note {
     Note::new(Code::SchemaInvalid, format!("The event's {name} is absent or malformed."))
 }
 
-const SEQUENCE: [&str; 4] = ["sequencenum", "sequencenumber", "sequence", "seq"];
+pub(super) const SEQUENCE: [&str; 4] = ["sequencenum", "sequencenumber", "sequence", "seq"];
+pub(super) const TIME_NUMBER: [&str; 2] = ["timestampint", "timestamp"];

@@ -6,6 +6,7 @@ mod claims;
 mod desk;
 mod detached;
 mod event;
+pub(crate) mod explain;
 mod inclusion;
 mod manifest;
 mod pack;

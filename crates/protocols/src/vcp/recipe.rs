@@ -70,19 +70,8 @@ impl Recipes {
             /// The text that fitted last, which is hashed first. It changes the speed, never the result.
             static HINT: Cell<usize> = const { Cell::new(0) };
         }
-        // Python escapes what is not ASCII unless told not to, and producers do both.
-        let may_escape =
-            !event.source().is_ascii() || event.source().contains("\\u") || event.source().contains('\x7f');
-        let python = |json, spaced| {
-            [false, true]
-                .map(|ascii| (json, Dialect::Python { spaced, ascii }))
-                .into_iter()
-                .take(1 + usize::from(may_escape))
-        };
-        let dialects =
-            [(0, Dialect::Jcs), (1, Dialect::ExactIntegers)].into_iter().chain(python(2, false)).chain(python(3, true));
         let mut texts = Vec::with_capacity(42);
-        for (json, dialect) in dialects {
+        for (json, dialect) in dialects(event) {
             let members = Members::write(event, dialect);
             texts.extend(
                 INPUT.readings.iter().map(|&(_, input)| (Self::bit(json, input), members.input(input, previous))),
@@ -100,6 +89,27 @@ impl Recipes {
     fn bit(json: usize, input: Input) -> u32 {
         1 << (json * INPUT.readings.len() + input as usize)
     }
+}
+
+/// The text that one pairing hashes. Where a form has two variants, it is the one that fits, or else the first.
+pub(super) fn text(event: Value<'_>, (json, input): (usize, Input), stated: &Hash, previous: Option<&Hash>) -> String {
+    let variants = dialects(event).filter(|(own, _)| *own == json);
+    let texts = variants.map(|(_, dialect)| Members::write(event, dialect).input(input, previous));
+    texts.min_by_key(|text| sha256(&[text.as_bytes()]) != *stated).unwrap_or_default()
+}
+
+/// Each way to write an event, under its place among the readings of [`JSON`].
+fn dialects(event: Value<'_>) -> impl Iterator<Item = (usize, Dialect)> {
+    // Python escapes what is not ASCII unless told not to, and producers do both.
+    let may_escape = !event.source().is_ascii() || event.source().contains("\\u") || event.source().contains('\x7f');
+    let python = move |json: usize, spaced| {
+        [false, true]
+            .map(move |ascii| (json, Dialect::Python { spaced, ascii }))
+            .into_iter()
+            .take(1 + usize::from(may_escape))
+    };
+
+    [(0, Dialect::Jcs), (1, Dialect::ExactIntegers)].into_iter().chain(python(2, false)).chain(python(3, true))
 }
 
 /// Whether a top-level member is the event's seal, which no recipe hashes.

@@ -110,9 +110,7 @@ pub(super) fn trade(event: Value<'_>) -> Option<Value<'_>> {
 }
 
 pub(super) fn order_ids(event: Value<'_>) -> Vec<u64> {
-    const NAMES: [&str; 6] =
-        ["orderid", "clordid", "origclordid", "brokerorderid", "ordertoken", "replacementordertoken"];
-    let ids = NAMES.iter().filter_map(|name| field(trade(event)?, &[name]));
+    let ids = ORDER_IDS.iter().filter_map(|name| field(trade(event)?, &[name]));
     let digest = |id: Value<'_>| {
         u64::from_le_bytes(
             *sha256(&[id.as_str().unwrap_or(id.source()).as_bytes()]).first_chunk().expect("a digest has eight bytes"),
@@ -181,3 +179,6 @@ pub(super) fn check_clock(dossier: &mut Dossier, events: &[Event], chain: &[usiz
         );
     }
 }
+
+pub(super) const ORDER_IDS: [&str; 6] =
+    ["orderid", "clordid", "origclordid", "brokerorderid", "ordertoken", "replacementordertoken"];
