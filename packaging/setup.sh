@@ -6,7 +6,8 @@ cd "$(dirname "$0")/.."
 purpose=${1:?usage: packaging/setup.sh run|test}
 packages=(build-essential pkg-config libwebkit2gtk-4.1-dev fonts-dejavu-core softhsm2)
 if [[ $purpose == test ]]; then
-  packages+=(webkit2gtk-driver xvfb xauth poppler-utils qpdf openssl gnupg python3 python3-venv util-linux)
+  packages+=(webkit2gtk-driver xvfb xauth poppler-utils qpdf openssl gnupg python3 python3-venv time util-linux)
+  packages+=(pcscd vsmartcard-vpcd opensc libcacard0 libnss3-tools iproute2) # a virtual smartcard
 fi
 
 for tool in cargo npm; do

@@ -1,6 +1,7 @@
 //! The signature schemes, and how each is asked of a token.
 
 use aws_lc_rs::signature::{self, UnparsedPublicKey, VerificationAlgorithm};
+use cryptoki::mechanism::rsa::{PkcsMgfType, PkcsPssParams};
 use cryptoki::mechanism::{Mechanism, MechanismType};
 use der::Encode;
 use der::asn1::UintRef;
@@ -9,12 +10,14 @@ use x509_parser::oid_registry::{OID_EC_P256, OID_NIST_EC_P384, OID_PKCS1_RSAENCR
 use x509_parser::public_key::PublicKey;
 use x509_parser::x509::SubjectPublicKeyInfo;
 
-/// How an identity signs. Its certificate's key decides.
+/// A signature algorithm with its digest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Algorithm {
     /// RSASSA-PKCS1-v1_5 with SHA-256, for keys of 2048 bits or more.
     RsaSha256,
+    /// RSASSA-PSS with SHA-256, MGF1 and a salt of 32 bytes.
+    RsaPssSha256,
     /// ECDSA on P-256 with SHA-256.
     P256Sha256,
     /// ECDSA on P-384 with SHA-384.
@@ -22,42 +25,61 @@ pub enum Algorithm {
 }
 
 impl Algorithm {
-    pub(crate) fn of(key: &SubjectPublicKeyInfo<'_>) -> Option<Self> {
-        match key.parsed().ok()? {
-            PublicKey::RSA(rsa) if key.algorithm.algorithm == OID_PKCS1_RSAENCRYPTION => {
-                let bytes = rsa.modulus.iter().skip_while(|byte| **byte == 0).count();
-                (256..=1024).contains(&bytes).then_some(Self::RsaSha256)
-            }
-            PublicKey::EC(_) => match key.algorithm.parameters.as_ref()?.as_oid().ok()? {
-                curve if curve == OID_EC_P256 => Some(Self::P256Sha256),
-                curve if curve == OID_NIST_EC_P384 => Some(Self::P384Sha384),
-                _ => None,
-            },
-            _ => None,
-        }
-    }
-
-    /// The mechanism and its input. Many tokens cannot hash, so they are given the digest.
-    pub(crate) fn request(self, offered: &[MechanismType], message: &[u8]) -> (Mechanism<'static>, Vec<u8>) {
+    /// Its `alg` in a JWS.
+    pub fn jws_name(self) -> &'static str {
         match self {
-            Self::RsaSha256 if offered.contains(&MechanismType::RSA_PKCS) => {
-                (Mechanism::RsaPkcs, [SHA256_DIGEST_INFO, Sha256::digest(message).as_slice()].concat())
-            }
-            Self::RsaSha256 => (Mechanism::Sha256RsaPkcs, message.to_vec()),
-            Self::P256Sha256 => (Mechanism::Ecdsa, Sha256::digest(message).to_vec()),
-            Self::P384Sha384 => (Mechanism::Ecdsa, Sha384::digest(message).to_vec()),
+            Self::RsaSha256 => "RS256",
+            Self::RsaPssSha256 => "PS256",
+            Self::P256Sha256 => "ES256",
+            Self::P384Sha384 => "ES384",
         }
     }
 
-    /// A token's answer in the form that CMS and X.509 use, provided that it verifies under `public_key`.
-    pub(crate) fn checked(self, public_key: &[u8], message: &[u8], answer: Vec<u8>) -> Option<Vec<u8>> {
-        let (scheme, encoded): (&dyn VerificationAlgorithm, _) = match self {
-            Self::RsaSha256 => (&signature::RSA_PKCS1_2048_8192_SHA256, answer),
-            Self::P256Sha256 => (&signature::ECDSA_P256_SHA256_ASN1, ecdsa_der(&answer)?),
-            Self::P384Sha384 => (&signature::ECDSA_P384_SHA384_ASN1, ecdsa_der(&answer)?),
+    /// Those that a key can sign with, the most widely read first.
+    pub(crate) fn fitting(key: &SubjectPublicKeyInfo<'_>) -> &'static [Self] {
+        let curve = key.algorithm.parameters.as_ref().and_then(|parameters| parameters.as_oid().ok());
+        match key.parsed() {
+            Ok(PublicKey::RSA(rsa)) if key.algorithm.algorithm == OID_PKCS1_RSAENCRYPTION => {
+                let bytes = rsa.modulus.iter().skip_while(|byte| **byte == 0).count();
+                if (256..=1024).contains(&bytes) { &[Self::RsaSha256, Self::RsaPssSha256] } else { &[] }
+            }
+            Ok(PublicKey::EC(_)) if curve == Some(OID_EC_P256) => &[Self::P256Sha256],
+            Ok(PublicKey::EC(_)) if curve == Some(OID_NIST_EC_P384) => &[Self::P384Sha384],
+            _ => &[],
+        }
+    }
+
+    /// The mechanism and its input, if the token offers one. Hashing here is preferred: cards are slow to send data to.
+    pub(crate) fn request(self, offered: &[MechanismType], message: &[u8]) -> Option<(Mechanism<'static>, Vec<u8>)> {
+        let pss = PkcsPssParams { hash_alg: MechanismType::SHA256, mgf: PkcsMgfType::MGF1_SHA256, s_len: 32.into() };
+        let sha256 = Sha256::digest(message).to_vec();
+        let (bare, digest, hashing) = match self {
+            Self::RsaSha256 => (Mechanism::RsaPkcs, [SHA256_DIGEST_INFO, &sha256].concat(), Mechanism::Sha256RsaPkcs),
+            Self::RsaPssSha256 => (Mechanism::RsaPkcsPss(pss), sha256, Mechanism::Sha256RsaPkcsPss(pss)),
+            Self::P256Sha256 => (Mechanism::Ecdsa, sha256, Mechanism::EcdsaSha256),
+            Self::P384Sha384 => (Mechanism::Ecdsa, Sha384::digest(message).to_vec(), Mechanism::EcdsaSha384),
         };
-        UnparsedPublicKey::new(scheme, public_key).verify(message, &encoded).ok()?;
-        Some(encoded)
+        let ways = [(bare, digest), (hashing, message.to_vec())];
+        ways.into_iter().find(|(mechanism, _)| offered.contains(&mechanism.mechanism_type()))
+    }
+
+    /// Whether a token's answer verifies under `public_key`.
+    pub(crate) fn verifies(self, public_key: &[u8], message: &[u8], answer: &[u8]) -> bool {
+        let scheme: &dyn VerificationAlgorithm = match self {
+            Self::RsaSha256 => &signature::RSA_PKCS1_2048_8192_SHA256,
+            Self::RsaPssSha256 => &signature::RSA_PSS_2048_8192_SHA256,
+            Self::P256Sha256 => &signature::ECDSA_P256_SHA256_FIXED,
+            Self::P384Sha384 => &signature::ECDSA_P384_SHA384_FIXED,
+        };
+        UnparsedPublicKey::new(scheme, public_key).verify(message, answer).is_ok()
+    }
+
+    /// A token's answer in the form that CMS and TLS use.
+    pub(crate) fn encoded(self, answer: Vec<u8>) -> Option<Vec<u8>> {
+        match self {
+            Self::RsaSha256 | Self::RsaPssSha256 => Some(answer),
+            Self::P256Sha256 | Self::P384Sha384 => ecdsa_der(&answer),
+        }
     }
 }
 
@@ -87,9 +109,21 @@ mod tests {
         let [key, other] =
             [(); 2].map(|()| EcdsaKeyPair::generate(&signature::ECDSA_P256_SHA256_FIXED_SIGNING).unwrap());
         let raw = key.sign(&SystemRandom::new(), b"report").unwrap().as_ref().to_vec();
-        let check = |key: &EcdsaKeyPair, raw| Algorithm::P256Sha256.checked(key.public_key().as_ref(), b"report", raw);
-        assert!(check(&key, raw.clone()).is_some());
-        assert!(check(&other, raw).is_none());
-        assert!(check(&key, Vec::new()).is_none());
+        let holds =
+            |key: &EcdsaKeyPair, raw: &[u8]| Algorithm::P256Sha256.verifies(key.public_key().as_ref(), b"report", raw);
+        assert!(holds(&key, &raw));
+        assert!(!holds(&other, &raw));
+        assert!(!holds(&key, &[]));
+    }
+
+    #[test]
+    fn the_mechanism_comes_from_the_tokens_list() {
+        let chosen = |offered: &[MechanismType]| {
+            let request = Algorithm::P384Sha384.request(offered, b"report");
+            request.map(|(mechanism, input)| (mechanism.mechanism_type(), input.len()))
+        };
+        assert_eq!(chosen(&[MechanismType::ECDSA_SHA384, MechanismType::ECDSA]), Some((MechanismType::ECDSA, 48)));
+        assert_eq!(chosen(&[MechanismType::ECDSA_SHA384]), Some((MechanismType::ECDSA_SHA384, 6)));
+        assert_eq!(chosen(&[MechanismType::ECDSA_SHA256, MechanismType::RSA_PKCS]), None);
     }
 }

@@ -15,11 +15,18 @@ pub enum TokenError {
     ModuleNotFound(PathBuf),
     #[error("{path:?} could not be started as a PKCS#11 module ({cause}); check the path and the module's set-up")]
     ModuleUnusable { path: PathBuf, cause: String },
+    #[error("neither OpenSC nor SoftHSM is installed; install one, or give the path of your card's PKCS#11 library")]
+    NoModule,
+    #[error("no token is labelled {label:?}; choose one of: {}", quoted(.available))]
+    NoSuchToken { label: String, available: Vec<String> },
     #[error("the module {0:?} sees no token; insert the card and try again")]
     NoToken(PathBuf),
     #[error("no token has a certificate labelled {label:?}; {}", choices(.available))]
     NoSuchLabel { label: String, available: Vec<String> },
-    #[error("the label {label:?} is on more than one certificate, on {tokens:?}; remove the other card or relabel one")]
+    #[error(
+        "the label {label:?} is on more than one certificate, on {tokens:?}; name the token too, or give the \
+         certificate's SHA-256 in place of its label"
+    )]
     AmbiguousLabel { label: String, tokens: Vec<String> },
     #[error("the certificate {label:?} cannot sign: {cause}; choose another")]
     UnusableCertificate { label: String, cause: String },
@@ -27,6 +34,16 @@ pub enum TokenError {
     NoPrivateKey { token: String, label: String },
     #[error("the PIN is empty, so it was not tried; give the token's PIN")]
     EmptyPin,
+    #[error("the token {token:?} takes a PIN of {least} to {most} characters, so this one was not tried")]
+    PinLength { token: String, least: usize, most: usize },
+    #[error("no PIN was given: {0}")]
+    NoPin(String),
+    #[error("the PIN was cancelled or not entered in time; nothing was signed")]
+    Cancelled,
+    #[error("the token {token:?} is in use by another job of this program; try again when that has ended")]
+    InUse { token: String },
+    #[error("the key {label:?} cannot sign with {algorithm} on this token; choose another algorithm or key")]
+    NoMechanism { label: String, algorithm: &'static str },
     #[error("wrong PIN for the token {token:?}; it was tried once. {}", pin_advice(*.final_try))]
     WrongPin { token: String, final_try: bool },
     #[error("the PIN of the token {token:?} is locked; have the card's issuer unblock it")]
@@ -46,7 +63,10 @@ pub enum TokenError {
 impl TokenError {
     pub(crate) fn device(error: Error) -> Self {
         match error {
-            Error::Pkcs11(RvError::DeviceRemoved | RvError::TokenNotPresent, _) => Self::Removed,
+            Error::Pkcs11(RvError::DeviceRemoved | RvError::TokenNotPresent | RvError::SessionClosed, _) => {
+                Self::Removed
+            }
+            Error::Pkcs11(RvError::FunctionCanceled | RvError::FunctionRejected, _) => Self::Cancelled,
             other => Self::Device(brief(&other)),
         }
     }
@@ -64,8 +84,11 @@ fn choices(labels: &[String]) -> String {
     if labels.is_empty() {
         return "none holds a signing certificate, so load one beside the key".to_owned();
     }
-    let quoted: Vec<String> = labels.iter().map(|label| format!("{label:?}")).collect();
-    format!("choose one of: {}", quoted.join(", "))
+    format!("choose one of: {}", quoted(labels))
+}
+
+fn quoted(labels: &[String]) -> String {
+    labels.iter().map(|label| format!("{label:?}")).collect::<Vec<_>>().join(", ")
 }
 
 fn pin_advice(final_try: bool) -> &'static str {

@@ -190,7 +190,7 @@ impl Signer for Unlocked<'_> {
     }
 
     fn sign(&self, message: &[u8]) -> Result<Vec<u8>, SignerError> {
-        Ok(self.key.identity.sign(&self.pin, message)?)
+        Ok(self.key.identity.unlock(Box::new(self.pin.clone()))?.sign(self.key.identity.algorithm(), message)?)
     }
 }
 
