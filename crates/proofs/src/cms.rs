@@ -66,6 +66,7 @@ pub struct SignerInfo<'a> {
     attributes: Option<Element<'a>>,
     scheme: Option<Scheme>,
     signature: Cow<'a, [u8]>,
+    unsigned: Option<Element<'a>>,
 }
 
 impl<'a> SignerInfo<'a> {
@@ -109,6 +110,24 @@ impl<'a> SignerInfo<'a> {
         self.scheme().is_some_and(|scheme| key.verifies(scheme, input, &self.signature))
     }
 
+    /// Whether its signing-certificate attribute, if it has one, names this certificate.
+    pub fn is_bound_to(&self, certificate: &Certificate) -> Result<bool, MalformedError> {
+        let named = crate::rfc3161::ess_digests(self)?;
+        Ok(named.iter().all(|(algorithm, digest)| algorithm.of(&certificate.der) == *digest))
+    }
+
+    /// The first RFC 3161 token among its unsigned attributes, which should stamp [`Self::signature`].
+    pub fn time_stamp(&self) -> Result<Option<&'a [u8]>, MalformedError> {
+        let mut attributes = self.unsigned.map_or(Cursor(&[]), Element::children);
+        while !attributes.is_empty() {
+            let mut fields = attributes.enter(ber::SEQUENCE)?;
+            if fields.take(ber::OID)?.content == TIME_STAMP_TOKEN {
+                return Ok(Some(fields.enter(ber::SET)?.any()?.raw));
+            }
+        }
+        Ok(None)
+    }
+
     /// The one value of a signed attribute.
     pub(crate) fn attribute(&self, oid: &[u8]) -> Result<Option<Element<'a>>, MalformedError> {
         let mut attributes = self.attributes.map_or(Cursor(&[]), Element::children);
@@ -132,10 +151,12 @@ impl<'a> SignerInfo<'a> {
         let digest = Algorithm::from_oid(fields.algorithm()?.0);
         let attributes = fields.optional(ber::CONTEXT_0)?;
         let scheme = Scheme::from_identifier(fields.algorithm()?, digest);
-        Ok(Self { id, digest, attributes, scheme, signature: fields.any()?.octets()? })
+        let signature = fields.any()?.octets()?;
+        Ok(Self { id, digest, attributes, scheme, signature, unsigned: fields.optional(ber::CONTEXT_1).ok().flatten() })
     }
 }
 
 const SIGNED_DATA: &[u8] = b"\x2a\x86\x48\x86\xf7\x0d\x01\x07\x02";
 const CONTENT_TYPE: &[u8] = b"\x2a\x86\x48\x86\xf7\x0d\x01\x09\x03";
+const TIME_STAMP_TOKEN: &[u8] = b"\x2a\x86\x48\x86\xf7\x0d\x01\x09\x10\x02\x0e";
 const MESSAGE_DIGEST: &[u8] = b"\x2a\x86\x48\x86\xf7\x0d\x01\x09\x04";

@@ -66,6 +66,11 @@ impl<'a> Token<'a> {
         &self.imprint
     }
 
+    /// The certificates that it carries, in DER.
+    pub fn certificates(&self) -> &[&'a [u8]] {
+        self.signed.certificates()
+    }
+
     /// Its `genTime`.
     pub fn time(&self) -> Time {
         self.time
@@ -196,8 +201,13 @@ impl Authorities {
     }
 }
 
-/// The digests by which the ESS attributes name the signer's certificate, which is the first that each lists.
 fn named_certificates(signer: &SignerInfo<'_>) -> Result<Vec<(Algorithm, Vec<u8>)>, MalformedError> {
+    let named = ess_digests(signer)?;
+    if named.is_empty() { Err(MalformedError("it has no signing-certificate attribute")) } else { Ok(named) }
+}
+
+/// The digests by which the ESS attributes name the signer's certificate, which is the first that each lists.
+pub(crate) fn ess_digests(signer: &SignerInfo<'_>) -> Result<Vec<(Algorithm, Vec<u8>)>, MalformedError> {
     let mut named = Vec::new();
     for (oid, default) in [(SIGNING_CERTIFICATE, Algorithm::Sha1), (SIGNING_CERTIFICATE_V2, Algorithm::Sha256)] {
         let Some(attribute) = signer.attribute(oid)? else { continue };
@@ -209,7 +219,7 @@ fn named_certificates(signer: &SignerInfo<'_>) -> Result<Vec<(Algorithm, Vec<u8>
         let digest = id.take(ber::OCTET_STRING)?.content.to_vec();
         named.extend(algorithm.map(|algorithm| (algorithm, digest)));
     }
-    if named.is_empty() { Err(MalformedError("it has no signing-certificate attribute")) } else { Ok(named) }
+    Ok(named)
 }
 
 /// `YYYYMMDDhhmmss[.f…]Z`, which is ISO 8601's basic form without the `T`.

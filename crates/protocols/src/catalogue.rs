@@ -132,6 +132,9 @@ catalogue! {
     Failure UnapprovedChange "config.unapproved_change", "Rules changed without approval",
         "The routing configuration changed with no change record that gave 30 days' notice.",
         "Ask the operator for the Threshold Change Record, and review the decisions made since.";
+    Failure ReportContradicted "report.contradicted", "The evidence contradicts the document",
+        "The Proof-Point states something that its own evidence does not bear out under your trust.",
+        "Rely on this verification, not on the document's pages, and ask its signer to explain the difference.";
 
     Gap SignerUntrusted "signer.untrusted", "Signer not trusted",
         "No key in your trust folder vouches for this signature, so anyone could have made it.",
@@ -179,6 +182,9 @@ catalogue! {
     Gap FileUnreadable "file.unreadable", "Unreadable evidence",
         "Whatever stands there was not checked.",
         "Ask for a fresh copy of the file, and do not open and save it in another program.";
+    Gap ReportUnconfirmed "report.unconfirmed", "Stated in the document, not confirmed",
+        "The Proof-Point states something that this verification could neither confirm nor refute.",
+        "Compare your trust folder and your version of Assayer with those that the document lists.";
     Gap CheckNotRun "check.not_run", "A check could not run",
         "A required check neither passed nor failed.",
         "Resolve the other findings and verify again.";

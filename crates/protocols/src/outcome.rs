@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::dossier::Dossier;
-use crate::{BundleSummary, Check, Finding, Place, Report, RspReport, Severity, Verdict, rsp};
+use crate::{Check, Checklist, Place, Report, RspReport, Verdict, rsp};
 
 /// The result of a verification.
 pub struct Outcome {
@@ -81,6 +81,10 @@ impl Outcome {
         Self { report, dossiers }
     }
 
+    pub(crate) fn report_mut(&mut self) -> &mut Report {
+        &mut self.report
+    }
+
     /// The report.
     pub fn report(&self) -> &Report {
         &self.report
@@ -125,68 +129,23 @@ impl Outcome {
     pub fn steps(&self, key: RecordKey) -> Vec<Step> {
         let Some(record) = self.record(key) else { return Vec::new() };
         let dossier = &self.dossiers[key.source];
-        let marks = dossier.rows[key.index].marks;
-        let bundle = record.bundle.map(|bundle| &self.report.sources[key.source].bundles[bundle]);
-        let concerns = |finding: &Finding, check: Check| match finding.record.as_deref() {
-            Some(id) => id == record.id || bundle.is_some_and(|bundle| bundle.id == id),
-            None => {
-                finding.severity != Severity::Warning
-                    && !marks.passed(check)
-                    && !marks.failed(check)
-                    && dossier.required.contains(&check)
-            }
-        };
-        let own: Vec<(usize, Check, Severity)> = (self.report.findings.iter().enumerate())
-            .filter(|(_, finding)| finding.source == Some(key.source))
-            .filter_map(|(index, finding)| {
-                finding.check.filter(|&check| concerns(finding, check)).map(|check| (index, check, finding.severity))
-            })
-            .collect();
-        let mut checks = dossier.required.to_vec();
-        for check in own.iter().map(|(_, check, _)| *check).chain(marks.passed(Check::Digest).then_some(Check::Digest))
-        {
-            if !checks.contains(&check) {
-                checks.push(check);
-            }
-        }
-        let step = |check: Check| {
-            let found = own.iter().filter(|(_, of, _)| *of == check);
-            let status = match found.clone().map(|(.., severity)| *severity).min() {
-                worst if worst == Some(Severity::Failure) || marks.failed(check) => StepStatus::Failed,
-                worst if worst == Some(Severity::Gap) || marks.has_gap(check) => StepStatus::Gap,
-                _ if !marks.passed(check) && dossier.required.contains(&check) => StepStatus::NotRun,
-                Some(_) => StepStatus::Warning,
-                None => StepStatus::Passed,
-            };
-            let detail = match status {
-                StepStatus::NotRun => Some("It depends on something that is missing or at fault.".to_owned()),
-                _ if marks.passed(check) => {
-                    established(check, bundle, dossier.proven_times.get(key.index).copied().flatten())
-                }
-                _ => None,
-            };
-            Step {
-                check,
-                title: check.title().to_owned(),
-                status,
-                detail,
-                findings: found.map(|(at, ..)| *at).collect(),
-            }
-        };
-        checks.into_iter().map(step).collect()
+        let checklist = Checklist::new(dossier.required, dossier.rows[key.index].marks);
+        let proven = dossier.proven_times.get(key.index).copied().flatten();
+        checklist.steps(&self.report, key.source, record.id, record.bundle, proven)
     }
-}
 
-/// What a passed check showed, where its title does not say it all.
-fn established(check: Check, bundle: Option<&BundleSummary>, proven: Option<Time>) -> Option<String> {
-    Some(match (check, bundle) {
-        (Check::Archive, Some(bundle)) => format!("DOI {}", bundle.doi.as_ref()?),
-        (Check::Anchor, Some(BundleSummary { block_height: Some(height), proven_time: Some(time), .. })) => {
-            format!("Block {height}: it existed by {time}")
+    /// The distinct checklists, and for each of [`Self::records`] the place of its own among them.
+    pub fn checklists(&self) -> (Vec<Checklist>, Vec<u32>) {
+        let (mut distinct, mut places) = (Vec::new(), Vec::new());
+        for dossier in &self.dossiers {
+            let mut known = std::collections::HashMap::new();
+            places.extend(dossier.rows.iter().map(|row| {
+                *known.entry(row.marks).or_insert_with(|| {
+                    distinct.push(Checklist::new(dossier.required, row.marks));
+                    distinct.len() as u32 - 1
+                })
+            }));
         }
-        (Check::Anchor, Some(bundle)) => format!("It existed by {}", bundle.proven_time.as_ref()?),
-        (Check::Anchor | Check::Token | Check::Witness, _) => format!("It existed by {}", proven?),
-        (Check::Tlpa, _) => "Its third layer dates the specification, and proves nothing about this bundle.".to_owned(),
-        _ => return None,
-    })
+        (distinct, places)
+    }
 }

@@ -49,6 +49,11 @@ pub(super) fn add_authorities(trust: &mut TrustBuilder, name: &str, bytes: &[u8]
     add_each(trust, name, objects(bytes, "a certificate", |_, der| Certificate::parse(der)), TrustBuilder::authority);
 }
 
+pub(super) fn add_report_signers(trust: &mut TrustBuilder, name: &str, bytes: &[u8]) {
+    let certificates = objects(bytes, "a certificate", |_, der| Certificate::parse(der));
+    add_each(trust, name, certificates, TrustBuilder::report_signer);
+}
+
 pub(super) fn add_crls(trust: &mut TrustBuilder, name: &str, bytes: &[u8]) {
     add_each(trust, name, objects(bytes, "a revocation list", |_, der| Crl::parse(der)), |trust, crl| {
         trust.crl(name, crl)

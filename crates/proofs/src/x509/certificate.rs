@@ -76,6 +76,21 @@ impl Certificate {
         &self.subject_text
     }
 
+    /// The certificate, in DER.
+    pub fn der(&self) -> &[u8] {
+        &self.der
+    }
+
+    /// Whether `issuer` has the name that this gives as its issuer's, and signed it.
+    pub fn is_issued_by(&self, issuer: &Self) -> bool {
+        self.issuer == issuer.subject && self.signed.is_by(issuer.key())
+    }
+
+    /// Whether it may vouch for other certificates.
+    pub fn is_ca(&self) -> bool {
+        self.is_ca
+    }
+
     /// The certified key.
     pub fn key(&self) -> &PublicKey {
         &self.key

@@ -18,6 +18,7 @@ use crate::{MalformedError, Time};
 #[derive(Debug)]
 pub struct Crl {
     content: Content,
+    der: Vec<u8>,
     verified: AtomicBool,
 }
 
@@ -55,12 +56,28 @@ pub(super) struct Status {
 impl Crl {
     /// Parses a revocation list in DER.
     pub fn parse(der: &[u8]) -> Result<Self, MalformedError> {
-        Ok(Self { content: Content::List(List::parse(der)?), verified: AtomicBool::new(false) })
+        Ok(Self { content: Content::List(List::parse(der)?), der: der.to_vec(), verified: AtomicBool::new(false) })
     }
 
     /// Parses an OCSP response in DER.
     pub fn parse_ocsp(der: &[u8]) -> Result<Self, MalformedError> {
-        Ok(Self { content: Content::Response(Response::parse(der)?), verified: AtomicBool::new(false) })
+        Ok(Self { content: Content::Response(Response::parse(der)?), der: der.to_vec(), verified: AtomicBool::new(false) })
+    }
+
+    /// The bytes that it was parsed from.
+    pub fn der(&self) -> &[u8] {
+        &self.der
+    }
+
+    /// Whether it is an OCSP response, not a list.
+    pub fn is_ocsp(&self) -> bool {
+        matches!(self.content, Content::Response(_))
+    }
+
+    /// For a list: how many certificates it revokes, and when the next list is due, if it says.
+    pub fn extent(&self) -> Option<(usize, Option<Time>)> {
+        let Content::List(list) = &self.content else { return None };
+        Some((list.revoked.len(), Some(list.vouches_until).filter(|due| *due != Time::MIN)))
     }
 
     /// What it is, for a message.
@@ -77,7 +94,7 @@ impl Crl {
     }
 
     /// Whether it could say anything of this certificate.
-    pub(super) fn concerns(&self, certificate: &Certificate) -> bool {
+    pub fn concerns(&self, certificate: &Certificate) -> bool {
         match &self.content {
             Content::List(list) => list.issuer == certificate.issuer,
             Content::Response(response) => response.concerns(certificate),

@@ -63,7 +63,7 @@ impl SignerKey {
         }
     }
 
-    fn certificate(&self) -> Option<&Arc<Certificate>> {
+    pub(super) fn certificate(&self) -> Option<&Arc<Certificate>> {
         if let Material::Certified(certificate) = &self.material { Some(certificate) } else { None }
     }
 

@@ -1,5 +1,7 @@
 //! What the examiner trusts. Nothing inside the evidence ever adds to it.
 
+mod inventory;
+mod item;
 mod keyring;
 mod policy;
 mod published;
@@ -15,6 +17,8 @@ use assayer_proofs::openpgp::SigningKey;
 use assayer_proofs::rfc3161::Authorities;
 use assayer_proofs::x509::{Anchors, Certificate, Crl};
 
+pub use inventory::TrustAnchor;
+pub use item::TrustItem;
 pub use keyring::SignerKey;
 pub(crate) use keyring::{Claim, Keyring, Vouching};
 pub use policy::{Policy, PolicyError};
@@ -46,6 +50,9 @@ pub struct Trust {
     archive: Option<Box<dyn Archive>>,
     snapshots: HashMap<String, Vec<usize>>,
     crls: Vec<(String, Arc<Crl>)>,
+    report_signers: Vec<Arc<Certificate>>,
+    stampers: Vec<Arc<Certificate>>,
+    inventory: Vec<TrustAnchor>,
     notes: Vec<Note>,
 }
 
@@ -96,6 +103,7 @@ pub struct TrustBuilder {
     signers: Vec<(Option<String>, Arc<SignerKey>)>,
     services: Vec<Arc<SignerKey>>,
     authorities: Vec<Arc<Certificate>>,
+    report_signers: Vec<Arc<Certificate>>,
     crls: Vec<(String, Arc<Crl>)>,
     headers: Vec<[u8; HEADER_SIZE]>,
     ethereum_blocks: Vec<(Option<u32>, Hash)>,
@@ -167,6 +175,8 @@ impl TrustBuilder {
             snapshots.entry(normal_doi(&doi)).or_default().push(index);
         }
         Trust {
+            inventory: self.inventory(),
+            stampers: self.authorities.clone(),
             for_anyone: keyring(None),
             by_source: sources.into_iter().map(|source| (source.clone(), keyring(Some(source)))).collect(),
             services: Keyring::new(self.services, crls.clone()),
@@ -178,6 +188,7 @@ impl TrustBuilder {
             archive: self.archive,
             snapshots,
             crls: self.crls,
+            report_signers: self.report_signers,
             notes: self.notes,
         }
     }

@@ -49,6 +49,20 @@ impl Policy {
     }
 }
 
+impl super::Trust {
+    /// Records a head, as `[[heads]]` in the policy does. Any one of `hash` meets it.
+    pub fn record_head(&mut self, source: &str, hash: &[String]) -> Result<(), PolicyError> {
+        let written = WrittenHead { source: source.to_owned(), hash: OneOrMore::More(hash.to_vec()) };
+        self.policy.heads.push(head(written)?);
+        Ok(())
+    }
+
+    /// Forgets every recorded head.
+    pub fn forget_heads(&mut self) {
+        self.policy.heads.clear();
+    }
+}
+
 impl Default for Policy {
     fn default() -> Self {
         Self::try_from(Written::default()).expect("the defaults are valid")
