@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use assayer_workbench::views::ViewError;
-use assayer_workbench::{ExamineError, ExportError};
+use assayer_workbench::{CaseError, ExamineError, ExportError};
 use serde::Serialize;
 use ts_rs::TS;
 
@@ -18,6 +18,8 @@ pub(crate) struct Failure {
 pub(crate) enum FailureCode {
     Cancelled,
     Examination,
+    Case,
+    Table,
     Demo,
     Unavailable,
     Token,
@@ -32,7 +34,7 @@ impl Failure {
     }
 
     pub(crate) fn cancelled() -> Self {
-        Self::new(FailureCode::Cancelled, "no verdict was reached, and nothing was changed")
+        Self::new(FailureCode::Cancelled, "no new verdict was reached")
     }
 }
 
@@ -42,6 +44,12 @@ impl From<ExamineError> for Failure {
             ExamineError::Cancelled => Self::cancelled(),
             other => Self::new(FailureCode::Examination, other),
         }
+    }
+}
+
+impl From<CaseError> for Failure {
+    fn from(error: CaseError) -> Self {
+        if error.is_cancelled() { Self::cancelled() } else { Self::new(FailureCode::Case, error) }
     }
 }
 

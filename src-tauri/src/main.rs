@@ -1,9 +1,10 @@
-//! `assayer-desktop`: the window. It holds one examination, and hands view models to the page in `ui/`.
+//! `assayer-desktop`: the window. It holds one case, and hands view models to the page in `ui/`.
 
 #![cfg_attr(not(debug_assertions), windows_subsystem = "windows")]
 
 mod commands;
 mod failure;
+mod jobs;
 mod launch;
 mod session;
 #[cfg(test)]
@@ -15,14 +16,13 @@ use std::process::ExitCode;
 use std::sync::Arc;
 
 use assayer_workbench::demo::Demo;
-use clap::Parser;
-use tauri::{RunEvent, Url, WebviewWindowBuilder};
+use tauri::{Emitter, Manager, RunEvent, Url, WebviewWindowBuilder, Window, WindowEvent};
 
 use crate::launch::Arguments;
 use crate::session::Session;
 
 fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let arguments: Arguments = assayer_manual::parse();
     if cfg!(target_os = "linux") {
         if ["DISPLAY", "WAYLAND_DISPLAY", "GDK_BACKEND"]
             .iter()
@@ -58,6 +58,7 @@ fn run(session: Session) -> tauri::Result<()> {
         .plugin(tauri_plugin_dialog::init())
         .manage(Arc::clone(&session))
         .invoke_handler(commands::handler())
+        .on_window_event(guard_notes)
         .setup(|app| {
             for window in &app.config().app.windows {
                 WebviewWindowBuilder::from_config(app.handle(), window)?.on_navigation(is_our_page).build()?;
@@ -72,6 +73,16 @@ fn run(session: Session) -> tauri::Result<()> {
         }
     });
     Ok(())
+}
+
+/// Keeps the window open while closing it would lose notes, and has the page ask what to do.
+fn guard_notes(window: &Window, event: &WindowEvent) {
+    if let WindowEvent::CloseRequested { api, .. } = event
+        && window.state::<Arc<Session>>().is_unsaved()
+        && window.emit("unsaved", ()).is_ok()
+    {
+        api.prevent_close();
+    }
 }
 
 /// The content policy does not govern where the whole page may go, so this does.

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use assayer_workbench::demo::{Demo, DemoError, PracticeKey};
-use assayer_workbench::{Examination, Monitor, Progress};
+use assayer_workbench::{Case, Examination, Monitor, Progress, Run, Time};
 
 use crate::failure::{Failure, FailureCode};
 use crate::launch::Job;
@@ -14,21 +14,25 @@ pub(crate) struct Session(Mutex<State>);
 struct State {
     launch: Option<Job>,
     demo: Result<Arc<Demo>, Failure>,
-    /// Counts the runs begun, so that one that was superseded can tell.
-    run: u64,
-    phase: Phase,
+    open: Option<Open>,
+    work: Option<Monitor>,
+    /// Whether the open case is temporary and holds notes, which closing would lose.
+    unsaved: bool,
 }
 
-enum Phase {
-    Idle,
-    Running(Monitor),
-    Examined { examination: Arc<Examination>, is_demo: bool },
+/// The case in the window.
+#[derive(Clone)]
+pub(crate) struct Open {
+    pub(crate) case: Case,
+    pub(crate) is_demo: bool,
+    /// The audit time that was asked for, which holds when the case is verified again.
+    pub(crate) at: Option<Time>,
 }
 
 impl Session {
     pub(crate) fn new(launch: Option<Job>, demo: Result<Demo, DemoError>) -> Self {
         let demo = demo.map(Arc::new).map_err(|error| Failure::new(FailureCode::Demo, error));
-        Self(Mutex::new(State { launch, demo, run: 0, phase: Phase::Idle }))
+        Self(Mutex::new(State { launch, demo, open: None, work: None, unsaved: false }))
     }
 
     /// The job from the command line, once.
@@ -36,68 +40,88 @@ impl Session {
         self.state().launch.take()
     }
 
-    /// Replaces the examination. The old one goes first, since two large ones may not fit in memory.
-    pub(crate) fn examine(&self, job: &Job) -> Result<Arc<Examination>, Failure> {
+    /// Does long work, which [`Self::progress`] reports and [`Self::cancel`] stops. One piece runs at a time.
+    pub(crate) fn watched<T>(&self, work: impl FnOnce(&Monitor) -> Result<T, Failure>) -> Result<T, Failure> {
         let monitor = Monitor::default();
-        let run = self.state().enter(Phase::Running(monitor.clone()));
-        let outcome = self.run(job, &monitor);
-        let mut state = self.state();
-        if state.run != run {
-            return Err(Failure::cancelled());
+        match &mut self.state().work {
+            Some(_) => return Err(Failure::new(FailureCode::Unavailable, "other work is under way; let it finish")),
+            idle => *idle = Some(monitor.clone()),
         }
-        state.phase = outcome.as_ref().map_or(Phase::Idle, |examination| Phase::Examined {
-            examination: Arc::clone(examination),
-            is_demo: matches!(job, Job::Demo),
-        });
-        outcome
+        let _turn = Turn(self);
+        work(&monitor)
     }
 
     pub(crate) fn progress(&self) -> Option<Progress> {
-        match &self.state().phase {
-            Phase::Running(monitor) => Some(monitor.progress()),
-            _ => None,
-        }
+        self.state().work.as_ref().map(Monitor::progress)
     }
 
     pub(crate) fn cancel(&self) {
-        let mut state = self.state();
-        if let Phase::Running(_) = state.phase {
-            state.enter(Phase::Idle);
+        if let Some(monitor) = &self.state().work {
+            monitor.cancel();
         }
     }
 
+    pub(crate) fn open(&self) -> Result<Open, Failure> {
+        let open = self.state().open.clone();
+        open.ok_or_else(|| Failure::new(FailureCode::Unavailable, "no case is open; open one, or choose evidence"))
+    }
+
+    pub(crate) fn replace(&self, open: Open) {
+        let mut state = self.state();
+        state.unsaved &= state.open.as_ref().is_some_and(|old| old.case.path() == open.case.path());
+        let old = state.open.replace(open);
+        // Closing a case touches the disk, so it is done outside the lock.
+        drop(state);
+        drop(old);
+    }
+
+    pub(crate) fn case(&self) -> Result<Case, Failure> {
+        Ok(self.open()?.case)
+    }
+
+    /// The stored result of the case's last verification.
+    pub(crate) fn run(&self) -> Result<Arc<Run>, Failure> {
+        let run = self.case()?.run()?;
+        run.ok_or_else(|| Failure::new(FailureCode::Unavailable, "the case has not been verified; verify it first"))
+    }
+
+    /// Verifies afresh what the window shows, so that a Proof-Point never rests on a stored result.
     pub(crate) fn examination(&self) -> Result<Arc<Examination>, Failure> {
-        match &self.state().phase {
-            Phase::Examined { examination, .. } => Ok(Arc::clone(examination)),
-            _ => Err(Failure::new(FailureCode::Unavailable, "no examination is open; choose evidence and verify it")),
+        let run = self.run()?;
+        if run.case().is_stale()? {
+            let advice = "the case has changed since it was verified; verify it again, and read the result first";
+            return Err(Failure::new(FailureCode::Export, advice));
         }
+        self.watched(|monitor| Ok(Arc::new(run.case().verify(Some(run.audit_time()), monitor)?)))
+    }
+
+    pub(crate) fn demo(&self) -> Result<Arc<Demo>, Failure> {
+        self.state().demo.clone()
     }
 
     /// The practice key signs the demo and nothing else.
     pub(crate) fn practice_key(&self) -> Result<PracticeKey, Failure> {
-        let demo = match &*self.state() {
-            State { phase: Phase::Examined { is_demo: true, .. }, demo, .. } => demo.clone()?,
-            _ => return Err(Failure::new(FailureCode::Token, "the practice token signs only the demo; use your own")),
-        };
-        demo.key().map_err(|error| Failure::new(FailureCode::Token, error))
+        if !self.open()?.is_demo {
+            return Err(Failure::new(FailureCode::Token, "the practice token signs only the demo; use your own"));
+        }
+        self.demo()?.key().map_err(|error| Failure::new(FailureCode::Token, error))
     }
 
-    /// Removes the demo's folder and any temporary files of the examination.
-    pub(crate) fn close(&self) {
+    /// Says that the case has been given a note.
+    pub(crate) fn noted(&self) {
         let mut state = self.state();
-        state.enter(Phase::Idle);
-        state.demo = Err(Failure::cancelled());
+        state.unsaved = state.open.as_ref().is_some_and(|open| open.case.is_temporary());
     }
 
-    fn run(&self, job: &Job, monitor: &Monitor) -> Result<Arc<Examination>, Failure> {
-        let request = match job {
-            Job::Evidence(selection) => selection.request()?,
-            Job::Demo => {
-                let demo = self.state().demo.clone()?;
-                demo.request().map_err(|error| Failure::new(FailureCode::Demo, error))?
-            }
-        };
-        Ok(Arc::new(assayer_workbench::examine(&request, monitor)?))
+    pub(crate) fn is_unsaved(&self) -> bool {
+        self.state().unsaved
+    }
+
+    /// Closes the case, and removes the demo's folder and a temporary case's file.
+    pub(crate) fn close(&self) {
+        self.cancel();
+        let mut state = self.state();
+        (state.open, state.demo, state.unsaved) = (None, Err(Failure::cancelled()), false);
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -105,13 +129,11 @@ impl Session {
     }
 }
 
-impl State {
-    /// Stops any run that is under way, and returns the number of what follows it.
-    fn enter(&mut self, phase: Phase) -> u64 {
-        if let Phase::Running(monitor) = std::mem::replace(&mut self.phase, phase) {
-            monitor.cancel();
-        }
-        self.run += 1;
-        self.run
+/// Frees the session for other work, even after a panic.
+struct Turn<'a>(&'a Session);
+
+impl Drop for Turn<'_> {
+    fn drop(&mut self) {
+        self.0.state().work = None;
     }
 }

@@ -4,12 +4,15 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::{env, fs};
 
-use assayer_workbench::{EvidenceFile, Exported, SigningIdentity, views};
+use assayer_workbench::views::pictures;
+use assayer_workbench::{LogEntry, RecentCase, Exported, SigningIdentity, views};
 use ts_rs::{Config, TS, TypeVisitor};
 
 use crate::commands::browse::Purpose;
+use crate::commands::case::OpenCase;
 use crate::commands::examine::ProgressView;
 use crate::commands::export::{ExportDefaults, ExportOrder};
+use crate::commands::tables::TableOrder;
 use crate::failure::Failure;
 use crate::launch::Job;
 
@@ -20,8 +23,13 @@ fn the_pages_types_are_current() {
     let mut all = Declarations::default();
     all.visit::<(Job, Failure, Purpose, ProgressView)>();
     all.visit::<(ExportDefaults, ExportOrder, Exported, SigningIdentity)>();
-    all.visit::<(views::Overview, views::Timeline, views::Cause, views::FindingView, views::Hit, EvidenceFile)>();
+    all.visit::<(views::Overview, views::Timeline, views::Cause, views::FindingView, views::Hit)>();
     all.visit::<(views::RecordFilter, views::RecordDetail, views::Content, views::BundleDetail)>();
+    all.visit::<(OpenCase, RecentCase, LogEntry, views::DeliveryView, views::HeldFile, views::TrustView)>();
+    all.visit::<(views::Activity, views::Span, TableOrder, views::ExportedTable)>();
+    all.visit::<(pictures::Routing, pictures::Scores, pictures::WhatIf, pictures::DecisionRow, pictures::Trace)>();
+    all.visit::<(pictures::Lineage, pictures::ChainRow, pictures::ActionTree, pictures::Workings, pictures::Proof)>();
+    all.visit::<(pictures::OrderFilter, pictures::Orders, pictures::OrderLife)>();
     let declarations: String = all.0.into_values().collect();
     let generated = format!("// Generated from the Rust types by `{REGENERATE}`.\n{declarations}");
 

@@ -1,54 +1,113 @@
 import type { VNode } from "preact";
 import { useCallback, useEffect, useState } from "preact/hooks";
-import { asFailure, backend } from "./backend";
-import type { Failure, Job, Overview, Selection } from "./backend/types";
-import { Running } from "./screens/Running";
+import { asFailure, backend, watchClosing } from "./backend";
+import type { Failure, Job, OpenCase, Selection } from "./backend/types";
+import { NOTHING_CHOSEN } from "./parts/EvidenceFields";
 import { Start } from "./screens/Start";
+import { Running } from "./shell/Running";
+import { Unsaved } from "./shell/Unsaved";
 import { Workspace } from "./shell/Workspace";
 
-type Phase =
-  { name: "launching" | "examined" } | { name: "choosing"; failure?: Failure } | { name: "running"; job: Job };
+/** What the window shows, and the jobs that lead from one case to the next. */
+export function App(): VNode {
+  const [showing, setShowing] = useState<"nothing" | "start" | "case">("nothing");
+  const [selection, setSelection] = useState<Selection>(NOTHING_CHOSEN);
+  // `cases` counts the cases opened and `runs` their verifications: what was drawn of an earlier one must go.
+  const [held, setHeld] = useState({ openCase: null as OpenCase | null, cases: 0, runs: 0 });
+  const [job, setJob] = useState<Job | null>(null);
+  const [failure, setFailure] = useState<Failure | null>(null);
+  const [leaving, setLeaving] = useState<{ proceed: () => void } | null>(null);
 
-export function App(): VNode | null {
-  const [phase, setPhase] = useState<Phase>({ name: "launching" });
-  const [selection, setSelection] = useState<Selection>({ paths: [], trust: "", at: "" });
-  const [overview, setOverview] = useState<Overview | null>(null);
-
-  const run = useCallback(async (job: Job): Promise<void> => {
-    if (job.kind === "evidence") setSelection(job);
-    setOverview(null);
-    setPhase({ name: "running", job });
-    try {
-      setOverview(await backend.examine(job));
-      setPhase({ name: "examined" });
-    } catch (error) {
-      setPhase({ name: "choosing", failure: asFailure(error) });
-    }
+  const refresh = useCallback(async (): Promise<void> => {
+    await backend.openCase().then(
+      (openCase) =>
+        setHeld((old) => {
+          const same = JSON.stringify(old.openCase?.overview) === JSON.stringify(openCase?.overview);
+          return { ...old, openCase, runs: old.runs + Number(!same) };
+        }),
+      (error: unknown) => setFailure(asFailure(error)),
+    );
   }, []);
+
+  const attempt = useCallback(
+    async (next: Job): Promise<Failure | null> => {
+      setFailure(null);
+      setJob(next);
+      try {
+        await backend.perform(next);
+        const openCase = await backend.openCase();
+        const [opened, verified] = [Number(opensCase(next)), Number(next.kind !== "save")];
+        setHeld(({ cases, runs }) => ({ openCase, cases: cases + opened, runs: runs + verified }));
+        setShowing("case");
+        return null;
+      } catch (error) {
+        // A job can fail after it has added to the case.
+        await refresh();
+        setShowing((old) => (old === "nothing" ? "start" : old));
+        return asFailure(error);
+      } finally {
+        setJob(null);
+      }
+    },
+    [refresh],
+  );
+
+  const carryOut = useCallback(
+    async (next: Job): Promise<void> => {
+      if (next.kind === "evidence") setSelection(next);
+      const refusal = await attempt(next);
+      if (!refusal && opensCase(next)) setSelection(NOTHING_CHOSEN);
+      setFailure(refusal);
+    },
+    [attempt],
+  );
+
+  const { openCase, cases, runs } = held;
+  const perform = (next: Job): void => {
+    const proceed = (): void => void carryOut(next);
+    if (opensCase(next) && openCase?.unsaved) setLeaving({ proceed });
+    else proceed();
+  };
+  const show = (next: "start" | "case"): void => {
+    setFailure(null);
+    setShowing(next);
+  };
 
   useEffect(() => {
     backend.launch().then(
-      (job) => (job ? run(job) : setPhase({ name: "choosing" })),
-      (error: unknown) => setPhase({ name: "choosing", failure: asFailure(error) }),
+      (first) => (first ? carryOut(first) : setShowing("start")),
+      (error: unknown) => {
+        setFailure(asFailure(error));
+        setShowing("start");
+      },
     );
-  }, [run]);
+    return watchClosing(() => setLeaving({ proceed: () => void backend.quit() }));
+  }, [carryOut]);
 
-  switch (phase.name) {
-    case "launching":
-      return null;
-    case "running":
-      return <Running job={phase.job} />;
-    case "examined":
-      return overview && <Workspace overview={overview} onLeave={() => setPhase({ name: "choosing" })} />;
-    case "choosing":
-      return (
+  return (
+    <>
+      {showing === "start" && (
         <Start
-          selection={selection}
-          failure={phase.failure}
+          {...{ selection, failure }}
           onChange={setSelection}
-          onRun={run}
-          onBack={overview ? () => setPhase({ name: "examined" }) : undefined}
+          onRun={perform}
+          onBack={openCase ? () => show("case") : undefined}
         />
-      );
-  }
+      )}
+      {showing === "case" && openCase && (
+        <Workspace
+          key={cases}
+          {...{ openCase, runs, failure, refresh, perform, attempt }}
+          onDismiss={() => setFailure(null)}
+          onLeave={() => show("start")}
+        />
+      )}
+      {leaving && <Unsaved attempt={attempt} onProceed={leaving.proceed} onClose={() => setLeaving(null)} />}
+      {job && <Running job={job} />}
+    </>
+  );
+}
+
+function opensCase({ kind }: Job): boolean {
+  return kind === "demo" || kind === "evidence" || kind === "open";
 }

@@ -1,5 +1,6 @@
 //! The system's file dialogs. The page names a purpose, and gets back only what the user chose.
 
+use assayer_workbench::Case;
 use serde::Deserialize;
 use tauri::Window;
 use tauri_plugin_dialog::DialogExt;
@@ -14,6 +15,10 @@ pub(crate) enum Purpose {
     EvidenceFiles,
     EvidenceFolder,
     TrustFolder,
+    TrustFile,
+    Case,
+    NewCase,
+    Table,
     Pkcs11Module,
     ProofPoint,
 }
@@ -26,6 +31,19 @@ pub(super) async fn browse(window: Window, session: Shared<'_>, purpose: Purpose
             Purpose::EvidenceFiles => dialog.set_title("Add evidence").blocking_pick_files().unwrap_or_default(),
             Purpose::EvidenceFolder => dialog.set_title("Add evidence").blocking_pick_folders().unwrap_or_default(),
             Purpose::TrustFolder => Vec::from_iter(dialog.set_title("Choose the trust folder").blocking_pick_folder()),
+            Purpose::TrustFile => Vec::from_iter(dialog.set_title("Choose a file to trust").blocking_pick_file()),
+            Purpose::Case => {
+                let dialog = dialog.set_title("Open a case").add_filter("Assayer case", &[Case::EXTENSION]);
+                Vec::from_iter(dialog.blocking_pick_file())
+            }
+            Purpose::NewCase => {
+                let dialog = dialog.set_title("Name the case").add_filter("Assayer case", &[Case::EXTENSION]);
+                Vec::from_iter(dialog.set_file_name(format!("case.{}", Case::EXTENSION)).blocking_save_file())
+            }
+            Purpose::Table => {
+                let dialog = dialog.set_title("Save the list").add_filter("CSV or JSON", &["csv", "json"]);
+                Vec::from_iter(dialog.set_file_name("list.csv").blocking_save_file())
+            }
             Purpose::Pkcs11Module => Vec::from_iter(dialog.set_title("Choose a PKCS#11 library").blocking_pick_file()),
             Purpose::ProofPoint => {
                 let dialog = dialog.set_title("Save the Proof-Point").add_filter("PDF", &["pdf"]);

@@ -1,12 +1,18 @@
 //! One thin command per use case.
 
 pub(crate) mod browse;
+pub(crate) mod case;
 pub(crate) mod examine;
 pub(crate) mod export;
+pub(crate) mod tables;
+mod pictures;
+mod trust;
 mod views;
 
 use std::sync::Arc;
 
+use assayer_workbench::Run;
+use assayer_workbench::views::ViewError;
 use tauri::ipc::Invoke;
 
 use crate::failure::{Failure, FailureCode};
@@ -19,15 +25,42 @@ pub(crate) fn handler() -> impl Fn(Invoke) -> bool {
     tauri::generate_handler![
         browse::browse,
         examine::launch,
-        examine::examine,
+        examine::perform,
         examine::progress,
         examine::cancel,
+        case::open_case,
+        case::recent_cases,
+        case::forget_case,
+        case::suggest_path,
+        case::set_note,
+        case::deliveries,
+        case::held_files,
+        case::log,
+        case::quit,
+        trust::trust,
+        trust::add_trust,
+        trust::trust_offered,
+        trust::distrust,
+        trust::forget_heads,
+        tables::export_table,
+        pictures::routing,
+        pictures::scores,
+        pictures::what_if,
+        pictures::decisions,
+        pictures::trace,
+        pictures::lineage,
+        pictures::hash_chains,
+        pictures::agent_actions,
+        pictures::orders,
+        pictures::order,
+        pictures::workings,
+        pictures::proof,
+        views::activity,
         views::timeline,
         views::causes,
         views::findings,
         views::records,
         views::bundles,
-        views::files,
         views::search,
         views::record,
         views::content,
@@ -36,6 +69,14 @@ pub(crate) fn handler() -> impl Fn(Invoke) -> bool {
         export::signing_keys,
         export::export,
     ]
+}
+
+/// Makes a view of the open case's last run.
+async fn view<T: Send + 'static>(
+    session: Shared<'_>,
+    make: impl FnOnce(&Run) -> Result<T, ViewError> + Send + 'static,
+) -> Reply<T> {
+    in_background(session, |session| Ok(make(&*session.run()?)?)).await
 }
 
 /// Runs `work` on a thread that may block, so that the window keeps drawing.

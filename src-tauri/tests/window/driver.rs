@@ -5,7 +5,7 @@ use std::io::{BufRead, BufReader};
 use std::net::{Ipv4Addr, TcpListener, TcpStream};
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -16,6 +16,8 @@ use tempfile::TempDir;
 pub(crate) const ENTER: &str = "\u{e007}";
 pub(crate) const ESCAPE: &str = "\u{e00c}";
 pub(crate) const CONTROL: &str = "\u{e009}";
+pub(crate) const END: &str = "\u{e010}";
+pub(crate) const RIGHT: &str = "\u{e014}";
 pub(crate) const DOWN: &str = "\u{e015}";
 
 /// Only a hang takes this long; nothing is being timed.
@@ -28,16 +30,32 @@ pub(crate) struct Window {
     url: String,
     _driver: Process,
     _display: Process,
-    home: TempDir,
+    home: Arc<TempDir>,
     _turn: MutexGuard<'static, ()>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Theme {
+    Light,
+    Dark,
 }
 
 impl Window {
     pub(crate) fn open(args: &[&OsStr]) -> Self {
+        Self::open_in(Arc::new(tempfile::tempdir().unwrap()), args, Theme::Light)
+    }
+
+    /// Ends the program, and starts it again in the same home.
+    pub(crate) fn restart(self, args: &[&OsStr], theme: Theme) -> Self {
+        let home = Arc::clone(&self.home);
+        drop(self);
+        Self::open_in(home, args, theme)
+    }
+
+    fn open_in(home: Arc<TempDir>, args: &[&OsStr], theme: Theme) -> Self {
         // One at a time: each window is several busy processes.
         static TURN: Mutex<()> = Mutex::new(());
         let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
-        let home = tempfile::tempdir().unwrap();
 
         let mut xvfb = Command::new("Xvfb");
         xvfb.args(["-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1280x720x24", "-terminate"]);
@@ -51,6 +69,7 @@ impl Window {
         for name in ["HOME", "TMPDIR", "XDG_CACHE_HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_RUNTIME_DIR"] {
             driver.env(name, home.path());
         }
+        driver.env("GTK_THEME", if let Theme::Dark = theme { "Adwaita:dark" } else { "Adwaita" });
         driver.env("NO_AT_BRIDGE", "1").env_remove("DBUS_SESSION_BUS_ADDRESS").env_remove("SOFTHSM2_CONF");
         let driver = Process(driver.spawn().expect("the webkit2gtk-driver package is installed"));
         eventually(|| TcpStream::connect((Ipv4Addr::LOCALHOST, port)).map_err(|error| error.to_string()));
@@ -82,6 +101,29 @@ impl Window {
         eventually(|| self.post(&format!("{}/value", self.element(selector)?), json!({ "text": text })));
     }
 
+    /// Picks the option of a list that has this text.
+    pub(crate) fn choose(&self, selector: &str, text: &str) {
+        let pick = format!(
+            "const list = document.querySelector(arguments[0]);
+             list.value = [...list.options].find(option => option.text === {}).value;
+             list.dispatchEvent(new Event('change', {{ bubbles: true }}))",
+            json!(text)
+        );
+        eventually(|| self.script(&pick, selector));
+    }
+
+    /// Drags the mouse to the right from the middle of an element.
+    pub(crate) fn drag(&self, selector: &str, pixels: i32) {
+        let middle = "const box = document.querySelector(arguments[0]).getBoundingClientRect();
+                      return [box.x + box.width / 2, box.y + box.height / 2].map(Math.round)";
+        let (x, y): (i32, i32) = serde_json::from_value(self.script(middle, selector).unwrap()).unwrap();
+        let to = |x| json!({ "type": "pointerMove", "x": x, "y": y });
+        let [down, up] = ["pointerDown", "pointerUp"].map(|kind| json!({ "type": kind, "button": 0 }));
+        let actions = [to(x), down, to(x + pixels / 2), to(x + pixels), up];
+        self.post("/actions", json!({ "actions": [{ "type": "pointer", "id": "mouse", "actions": actions }] }))
+            .unwrap();
+    }
+
     /// Holds the keys down together, wherever the focus is.
     pub(crate) fn press(&self, keys: &[&str]) {
         let down = keys.iter().map(|key| json!({ "type": "keyDown", "value": key }));
@@ -100,6 +142,20 @@ impl Window {
                 texts.as_array().into_iter().flatten().filter_map(Value::as_str).find(|text| text.contains(wanted));
             found.map(str::to_owned).ok_or_else(|| format!("{selector} does not hold {wanted:?}, but {texts}"))
         })
+    }
+
+    /// Waits until an element's text is no longer this.
+    #[track_caller]
+    pub(crate) fn sees_other(&self, selector: &str, old: &str) {
+        eventually(|| (self.sees(selector, "") != old).then_some(()).ok_or(format!("{selector} still holds {old:?}")));
+    }
+
+    #[track_caller]
+    pub(crate) fn sees_count(&self, selector: &str, wanted: u64) {
+        eventually(|| match self.count(selector) {
+            count if count == wanted => Ok(()),
+            count => Err(format!("{selector} matches {count} elements, not {wanted}")),
+        });
     }
 
     pub(crate) fn count(&self, selector: &str) -> u64 {

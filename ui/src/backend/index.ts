@@ -7,15 +7,35 @@ import type * as T from "./types";
 export const backend = {
   launch: () => call<T.Job | null>("launch"),
   browse: (purpose: T.Purpose) => call<string[]>("browse", { purpose }),
-  examine: (job: T.Job) => call<T.Overview>("examine", { job }),
+  perform: (job: T.Job) => call<null>("perform", { job }),
   progress: () => call<T.ProgressView | null>("progress"),
   cancel: () => call<null>("cancel"),
-  timeline: (source: number) => call<T.Timeline | null>("timeline", { source }),
-  causes: () => call<T.Cause[]>("causes"),
-  findings: (code: T.Code, offset: number) => call<T.Page<T.FindingView>>("findings", { code, offset }),
-  records: (filter: T.RecordFilter, offset: number) => call<T.Page<T.RecordView>>("records", { filter, offset }),
-  bundles: (offset: number) => call<T.Page<T.BundleView>>("bundles", { offset }),
-  files: (offset: number) => call<T.Page<T.EvidenceFile>>("files", { offset }),
+  quit: () => call<null>("quit"),
+  openCase: () => call<T.OpenCase | null>("open_case"),
+  recentCases: () => call<T.RecentCase[]>("recent_cases"),
+  forgetCase: (path: string) => call<null>("forget_case", { path }),
+  suggestPath: (name: string) => call<string>("suggest_path", { name }),
+  setNote: (key: string, status: T.NoteStatus, text: string) => call<null>("set_note", { key, status, text }),
+  deliveries: () => call<T.DeliveryView[]>("deliveries"),
+  heldFiles: (offset: number) => call<T.Page<T.HeldFile>>("held_files", { offset }),
+  log: (offset: number) => call<T.Page<T.LogEntry>>("log", { offset }),
+  trust: () => call<T.TrustView>("trust"),
+  addTrust: (role: T.TrustRole | null, path: string, source: string | null) =>
+    call<string>("add_trust", { role, path, source }),
+  trustOffered: (fingerprint: string, confirmed: string, source: string | null) =>
+    call<null>("trust_offered", { fingerprint, confirmed, source }),
+  distrust: (name: string) => call<null>("distrust", { name }),
+  forgetHeads: (entry: number) => call<null>("forget_heads", { entry }),
+  activity: () => call<T.Activity | null>("activity"),
+  timeline: (source: number, span: T.Span | null) => call<T.Timeline | null>("timeline", { source, span }),
+  causes: (filter: T.FindingFilter) => call<T.Cause[]>("causes", { filter }),
+  findings: (filter: T.FindingFilter, offset: number, limit: number) =>
+    call<T.Page<T.FindingView>>("findings", { filter, offset, limit }),
+  records: (filter: T.RecordFilter, offset: number, limit: number) =>
+    call<T.Page<T.RecordView>>("records", { filter, offset, limit }),
+  bundles: (source: number, span: T.Span | null, offset: number) =>
+    call<T.Page<T.BundleView>>("bundles", { source, span, offset }),
+  exportTable: (order: T.TableOrder) => call<T.ExportedTable>("export_table", { order }),
   search: (text: string) => call<T.Hit[]>("search", { text }),
   record: (subject: T.Subject) => call<T.RecordDetail>("record", { subject }),
   content: (subject: T.Subject) => call<T.Content>("content", { subject }),
@@ -41,12 +61,18 @@ export function watchDrags(report: (drag: Drag | null) => void): () => void {
   return () => listeners.forEach((listener) => void listener.then((stop) => stop()));
 }
 
+/** Reports that the window was asked to close, and stayed open because its case is unsaved. */
+export function watchClosing(report: () => void): () => void {
+  const listener = listen("unsaved", report);
+  return () => void listener.then((stop) => stop());
+}
+
 /** Whatever a call was rejected with, as a failure with a code. */
 export function asFailure(error: unknown): T.Failure {
   const coded = typeof error === "object" && error !== null && "code" in error && "message" in error;
   return coded ? (error as T.Failure) : { code: "internal", message: String(error) };
 }
 
-function call<Reply>(command: string, args: Record<string, unknown> = {}): Promise<Reply> {
+export function call<Reply>(command: string, args: Record<string, unknown> = {}): Promise<Reply> {
   return invoke<Reply>(command, args);
 }

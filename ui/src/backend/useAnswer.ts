@@ -13,14 +13,23 @@ export function useAnswer<Args extends unknown[], Value>(
   ask: (...args: Args) => Promise<Value>,
   ...args: Args
 ): Answer<Value> {
-  const question = JSON.stringify(args);
+  return useAnswerAt(0, ask, ...args);
+}
+
+/** The same, for an answer that may differ with each `revision` of what it is about. */
+export function useAnswerAt<Args extends unknown[], Value>(
+  revision: number,
+  ask: (...args: Args) => Promise<Value>,
+  ...args: Args
+): Answer<Value> {
+  const question = JSON.stringify([revision, ...args]);
   const [last, setLast] = useState<{ question?: string; value?: Value; failure?: Failure }>({});
   const queueRef = useRef(Promise.resolve());
   useEffect(() => {
     let wanted = true;
     const run = async (): Promise<void> => {
       if (!wanted) return;
-      const outcome = await ask(...(JSON.parse(question) as Args)).then(
+      const outcome = await ask(...((JSON.parse(question) as unknown[]).slice(1) as Args)).then(
         (value) => ({ value }),
         (error: unknown) => ({ failure: asFailure(error) }),
       );

@@ -3,6 +3,7 @@ import { useEffect, useRef } from "preact/hooks";
 import type { Subject } from "../backend/types";
 import { Icon } from "../parts/Icon";
 import { BundlePanel } from "./BundlePanel";
+import { Notes } from "./Notes";
 import { RecordPanel } from "./RecordPanel";
 
 const PANELS = { record: RecordPanel, bundle: BundlePanel };
@@ -18,6 +19,7 @@ export function Inspector({ subject, onClose }: { subject: Subject; onClose: () 
         <Icon name="close" />
       </button>
       <Panel subject={subject} />
+      <Notes subject={subject} />
     </aside>
   );
 }

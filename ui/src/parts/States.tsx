@@ -8,6 +8,8 @@ import { Text } from "./Text";
 const HEADINGS: Record<FailureCode, string> = {
   cancelled: "Cancelled",
   examination: "The evidence could not be examined",
+  case: "The case could not be opened or changed",
+  table: "The list was not saved",
   demo: "The demo could not be prepared",
   unavailable: "This cannot be shown",
   token: "The token could not be used",

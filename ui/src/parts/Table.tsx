@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from "preact";
 import type { Page, Subject } from "../backend/types";
-import { sameSubject, useWorkspace } from "../shell/context";
+import { sameSubject, useCase } from "../shell/context";
 import { Pager } from "./Pager";
 
 export type Column<Row> = { heading: string; width?: string; class?: string; cell: (row: Row) => ComponentChildren };
@@ -16,7 +16,7 @@ type Props<Row> = {
 
 /** One page of rows. Rows that open something are one tab stop, with the arrow keys moving between them. */
 export function Table<Row>({ label, page, columns, onTurn, subject }: Props<Row>): VNode {
-  const { inspected, inspect } = useWorkspace();
+  const { inspected, inspect } = useCase();
   const opens = (row: Row, first: boolean): object => {
     if (!subject) return {};
     const open = (): void => inspect(subject(row));
@@ -54,7 +54,7 @@ export function Table<Row>({ label, page, columns, onTurn, subject }: Props<Row>
           </tbody>
         </table>
       </div>
-      <Pager page={page} onTurn={onTurn} />
+      {page.total > page.limit && <Pager page={page} onTurn={onTurn} />}
     </div>
   );
 }

@@ -1,15 +1,18 @@
 import type { VNode } from "preact";
-import { useState } from "preact/hooks";
+import { useCallback, useState } from "preact/hooks";
 import { backend } from "../backend";
 import type { RecordFilter, RecordView } from "../backend/types";
 import { useAnswer } from "../backend/useAnswer";
+import { Choice } from "../parts/Choice";
+import { ExportTable } from "../parts/ExportTable";
 import { Icon } from "../parts/Icon";
 import { Await, Empty } from "../parts/States";
 import { STATES, Status } from "../parts/Status";
-import { type Column, Table } from "../parts/Table";
+import type { Column } from "../parts/Table";
 import { Text } from "../parts/Text";
+import { FETCHED, VirtualTable } from "../parts/VirtualTable";
 import { useWorkspace } from "../shell/context";
-import { clock, instant, shortId } from "../text/format";
+import { clock, count, instant, shortId } from "../text/format";
 import { visible } from "../text/visible";
 
 const EVERYTHING: RecordFilter = {};
@@ -28,7 +31,7 @@ const COLUMNS: Column<RecordView>[] = [
   { heading: "Lane", width: "120px", class: "optional", cell: (row) => <Text value={row.lane} /> },
   {
     heading: "Claimed time (UTC)",
-    width: "204px",
+    width: "232px",
     cell: (row) => <span class="mono">{clock(row.time ?? "none")}</span>,
   },
 ];
@@ -36,26 +39,36 @@ const COLUMNS: Column<RecordView>[] = [
 export function Records(): VNode {
   const { overview, place, go } = useWorkspace();
   const filter = (place.screen === "records" && place.filter) || EVERYTHING;
-  // A page number belongs to its filter: a new filter starts at the top.
-  const [turned, setTurned] = useState({ filter, offset: 0 });
-  const answer = useAnswer(backend.records, filter, turned.filter === filter ? turned.offset : 0);
+  // A place in the list belongs to its filter: a new filter starts at the top.
+  const asked = JSON.stringify(filter);
+  const [reached, setReached] = useState({ asked, offset: 0 });
+  const onReach = useCallback((offset: number) => setReached({ asked, offset }), [asked]);
+  const answer = useAnswer(backend.records, filter, reached.asked === asked ? reached.offset : 0, FETCHED);
   const narrow = (change: RecordFilter): void => go({ screen: "records", filter: { ...filter, ...change } });
   const sources = overview.sources.filter((_, index) => filter.source === undefined || index === filter.source);
   const lanes = new Set([...sources.flatMap((source) => source.lanes), ...(filter.lane ? [filter.lane] : [])]);
   return (
     <>
-      <header class="row wrap">
-        <h2 class="grow">Records</h2>
+      <header class="row">
+        <h2>Records</h2>
+        <span class="muted grow" role="status">
+          {answer.value && `${count(answer.value.total, "record")}${asked === "{}" ? "" : " in this filter"}`}
+        </span>
+        <ExportTable rows={{ of: "records", filter }} total={answer.value?.total ?? 0} />
+      </header>
+      <div class="row filters" role="search" aria-label="Records">
         <input
           id="record-text"
-          aria-label="Filter by id or kind"
-          placeholder="Filter by id or kind"
+          class="grow"
+          aria-label="Filter by id, kind, hash or text"
+          placeholder="Filter by id, kind, hash or text"
           spellcheck={false}
           value={filter.text ?? ""}
-          onInput={(event) => narrow({ text: event.currentTarget.value })}
+          onInput={(event) => narrow({ text: event.currentTarget.value || undefined })}
         />
         {overview.sources.length > 1 && (
           <Choice
+            id="record-source"
             name="source"
             value={filter.source}
             options={overview.sources.map((source, index) => [index, source.id])}
@@ -63,18 +76,20 @@ export function Records(): VNode {
           />
         )}
         <Choice
+          id="record-lane"
           name="lane"
           value={filter.lane}
           options={[...lanes].map((lane) => [lane, lane])}
           onChange={(lane) => narrow({ lane })}
         />
         <Choice
+          id="record-verdict"
           name="verdict"
           value={filter.verdict}
           options={(["failed", "incomplete", "verified"] as const).map((verdict) => [verdict, STATES[verdict].word])}
           onChange={(verdict) => narrow({ verdict })}
         />
-      </header>
+      </div>
       {filter.from && filter.before && (
         <Narrowing
           label={`From ${clock(filter.from)} until ${instant(filter.before)}`}
@@ -85,12 +100,13 @@ export function Records(): VNode {
       <Await answer={answer}>
         {(page) =>
           page.total > 0 ? (
-            <Table
+            <VirtualTable
+              key={asked}
               label="Records"
               page={page}
               columns={COLUMNS}
               subject={(row) => row.subject}
-              onTurn={(offset) => setTurned({ filter, offset })}
+              onReach={onReach}
             />
           ) : overview.totals.records > 0 ? (
             <Empty title="No record matches">
@@ -104,31 +120,6 @@ export function Records(): VNode {
         }
       </Await>
     </>
-  );
-}
-
-type ChoiceProps<Value> = {
-  name: string;
-  value?: Value;
-  options: [Value, string][];
-  onChange: (value?: Value) => void;
-};
-
-function Choice<Value>({ name, value, options, onChange }: ChoiceProps<Value>): VNode {
-  return (
-    <select
-      id={`record-${name}`}
-      aria-label={`Filter by ${name}`}
-      value={options.findIndex(([option]) => option === value)}
-      onChange={(event) => onChange(options[Number(event.currentTarget.value)]?.[0])}
-    >
-      <option value={-1}>Any {name}</option>
-      {options.map(([, label], i) => (
-        <option key={i} value={i}>
-          {visible(label)}
-        </option>
-      ))}
-    </select>
   );
 }
 

@@ -1,38 +1,82 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { backend } from "../backend";
-import type { EvidenceFile, SourceView } from "../backend/types";
-import { useAnswer } from "../backend/useAnswer";
+import type { DeliveryView, HeldFile, SourceView } from "../backend/types";
 import { Copyable } from "../parts/Copyable";
 import { Fact } from "../parts/Facts";
-import { Await } from "../parts/States";
+import { Icon } from "../parts/Icon";
+import { Await, Empty } from "../parts/States";
 import { Status } from "../parts/Status";
 import { type Column, Table } from "../parts/Table";
 import { Text } from "../parts/Text";
-import { useWorkspace } from "../shell/context";
-import { instant, number, size } from "../text/format";
+import { useCase, useCaseAnswer } from "../shell/context";
+import { clock, instant, number, size } from "../text/format";
 
-const COLUMNS: Column<EvidenceFile>[] = [
-  { heading: "File", class: "whole", cell: (file) => <Text value={file.name} /> },
+const DELIVERIES: Column<DeliveryView>[] = [
+  { heading: "No.", width: "56px", class: "figure", cell: (delivery) => delivery.number },
+  { heading: "Added (UTC)", width: "160px", cell: (delivery) => <span class="mono">{clock(delivery.added)}</span> },
+  { heading: "From", class: "whole", cell: (delivery) => <Text value={delivery.origin} /> },
+  { heading: "Files", width: "80px", class: "figure", cell: (delivery) => number(delivery.files) },
+  { heading: "Size", width: "110px", class: "figure", cell: (delivery) => size(delivery.bytes) },
+];
+
+const FILES: Column<HeldFile>[] = [
+  {
+    heading: "File",
+    class: "whole",
+    cell: (file) => (
+      <>
+        <Text value={file.name} />
+        {file.linked && (
+          <p class="muted">
+            Too large to copy in. Keep it at <Text value={file.origin} />
+          </p>
+        )}
+      </>
+    ),
+  },
+  { heading: "Delivery", width: "80px", class: "figure", cell: (file) => file.delivery },
   { heading: "Size", width: "110px", class: "figure", cell: (file) => size(file.bytes) },
-  { heading: "SHA-256", width: "190px", class: "whole", cell: (file) => <Copyable value={file.sha256} /> },
+  { heading: "SHA-256", width: "160px", class: "whole", cell: ({ sha256 }) => sha256 && <Copyable value={sha256} /> },
 ];
 
 export function Sources(): VNode {
-  const { overview } = useWorkspace();
-  const [offset, setOffset] = useState(0);
-  const files = useAnswer(backend.files, offset);
+  const { openCase, addEvidence } = useCase();
   return (
     <>
       <header class="row">
         <h2>Sources</h2>
-        <span class="muted">Each producer’s evidence, and how it was read</span>
+        <span class="muted grow">Each producer’s evidence, how it was read, and where it came from</span>
+        <button type="button" onClick={addEvidence}>
+          <Icon name="plus" /> Add evidence…
+        </button>
       </header>
-      {overview.sources.map((source, index) => (
+      {openCase.overview?.sources.map((source, index) => (
         <SourceFacts key={index} source={source} />
       ))}
+      <Await answer={useCaseAnswer(backend.deliveries)}>
+        {(deliveries) =>
+          deliveries.length > 0 ? (
+            <Holdings deliveries={deliveries} />
+          ) : (
+            <Empty title="This case holds no evidence yet">Add some, or drop it on this window.</Empty>
+          )
+        }
+      </Await>
+    </>
+  );
+}
+
+function Holdings({ deliveries }: { deliveries: DeliveryView[] }): VNode {
+  const [offset, setOffset] = useState(0);
+  const files = useCaseAnswer(backend.heldFiles, offset);
+  const all = { total: deliveries.length, offset: 0, limit: deliveries.length, rows: deliveries };
+  return (
+    <>
+      <h2>Deliveries</h2>
+      <Table label="Deliveries" page={all} columns={DELIVERIES} onTurn={() => undefined} />
       <h2>Files</h2>
-      <Await answer={files}>{(page) => <Table label="Files" page={page} columns={COLUMNS} onTurn={setOffset} />}</Await>
+      <Await answer={files}>{(page) => <Table label="Files" page={page} columns={FILES} onTurn={setOffset} />}</Await>
     </>
   );
 }
@@ -72,9 +116,7 @@ function SourceFacts({ source }: { source: SourceView }): VNode {
                   ))}
                 </div>
               ))}
-              <p class="muted">
-                Record it under [[heads]] in policy.toml, to hold the next examination to this history.
-              </p>
+              <p class="muted">The case remembers it, and holds later evidence to this history.</p>
             </>
           )}
         </Fact>

@@ -1,40 +1,37 @@
 import type { VNode } from "preact";
-import { useEffect, useState } from "preact/hooks";
-import { backend, watchDrags } from "../backend";
-import type { Failure, Job, Selection } from "../backend/types";
+import { useState } from "preact/hooks";
+import { asFailure, backend } from "../backend";
+import type { Failure, Job, RecentCase, Selection } from "../backend/types";
+import { useAnswerAt } from "../backend/useAnswer";
+import { useDrop } from "../backend/useDrop";
+import { type Change, droppedCase, EvidenceFields, useEvidence } from "../parts/EvidenceFields";
 import { Icon } from "../parts/Icon";
 import { PathField } from "../parts/PathField";
-import { Problem } from "../parts/States";
+import { Await, Problem } from "../parts/States";
+import { Status } from "../parts/Status";
 import { Text } from "../parts/Text";
+import { period } from "../text/format";
+import { visible } from "../text/visible";
 
-type Change = (change: (old: Selection) => Selection) => void;
-type Zone = "evidence" | "trust";
 type Props = {
   selection: Selection;
-  failure?: Failure;
+  failure: Failure | null;
   onChange: Change;
   onRun: (job: Job) => void;
   onBack?: () => void;
 };
 
 export function Start({ selection, failure, onChange, onRun, onBack }: Props): VNode {
-  const [typed, setTyped] = useState("");
-  const target = useDrops(onChange);
-  const chosen = withPaths(selection, [typed.trim()]);
+  const evidence = useEvidence(selection, onChange);
+  const { chosen } = evidence;
+  const open = (path?: string): void => (path === undefined ? undefined : onRun({ kind: "open", path }));
+  useDrop((paths) => open(droppedCase(paths)));
   const submit = (event: Event): void => {
     event.preventDefault();
+    evidence.onType("");
     onRun({ ...chosen, kind: "evidence" });
   };
-  const browse = async (purpose: "evidence_files" | "evidence_folder"): Promise<void> => {
-    const paths = await backend.browse(purpose);
-    onChange((old) => withPaths(old, paths));
-  };
-  const addTyped = (event: KeyboardEvent): void => {
-    if (event.key !== "Enter" || typed.trim() === "") return;
-    event.preventDefault();
-    onChange(() => chosen);
-    setTyped("");
-  };
+  const named = chosen.case.trim() !== "";
   return (
     <main class="start">
       <section class="start-about">
@@ -42,125 +39,108 @@ export function Start({ selection, failure, onChange, onRun, onBack }: Props): V
           <Icon name="scales" /> Assayer
         </h1>
         <p class="lead">Check an institution’s evidence without trusting the institution.</p>
-        <ul>
-          <li>Is it intact?</li>
-          <li>Where exactly is it not?</li>
-          <li>What has not been proved?</li>
-        </ul>
-        <div class="start-demo">
+        <div class="row">
           <button type="button" id="demo" onClick={() => onRun({ kind: "demo" })}>
             Try the demo
           </button>
-          <p class="muted">A practice bank’s quarter, with a few planted faults to find.</p>
+          <p class="muted">A practice bank’s quarter, with planted faults to find.</p>
         </div>
+        <header class="row">
+          <h2 class="grow">Recent cases</h2>
+          <button type="button" id="open-case" onClick={async () => open((await backend.browse("case"))[0])}>
+            <Icon name="folder" /> Open a case…
+          </button>
+        </header>
+        <Recent onOpen={open} />
         <p class="muted start-offline">
-          <Icon name="shield" /> Checked on this computer. Nothing is sent.
+          <Icon name="shield" /> Checked on this computer. Verifying sends nothing.
         </p>
       </section>
 
-      <form class="start-form" onSubmit={submit}>
+      <form class="start-form" aria-labelledby="new-case" onSubmit={submit}>
+        <h2 id="new-case">New case</h2>
         {failure && <Problem failure={failure} />}
-        <div class={`zone card${target === "evidence" ? " target" : ""}`}>
-          <label for="evidence">Evidence</label>
-          <p class="muted">RBIP banking records, OMP decision ledgers or time stamps, as files, folders or ZIPs.</p>
-          {selection.paths.length === 0 ? (
-            <div class="drop">Drop files or folders here</div>
-          ) : (
-            <Paths paths={selection.paths} onChange={onChange} />
-          )}
-          <div class="row">
-            <input
-              id="evidence"
-              class="grow"
-              placeholder="or type a path"
-              spellcheck={false}
-              value={typed}
-              onInput={(event) => setTyped(event.currentTarget.value)}
-              onKeyDown={addTyped}
-            />
-            <button type="button" onClick={() => browse("evidence_files")}>
-              Add files…
-            </button>
-            <button type="button" onClick={() => browse("evidence_folder")}>
-              Add a folder…
-            </button>
-          </div>
-        </div>
-
-        <div class={`zone card${target === "trust" ? " target" : ""}`} data-zone="trust">
-          <label for="trust">Trust folder</label>
-          <p class="muted">
-            The keys, block headers and archive copies that you got yourself. Without them faults can be found, but
-            nothing can be verified.
-          </p>
+        <EvidenceFields {...evidence}>
+          <label for="case">Case file</label>
           <PathField
-            id="trust"
-            purpose="trust_folder"
-            placeholder="Drop a folder here, or type its path"
-            value={selection.trust}
-            onChange={(trust) => onChange((old) => ({ ...old, trust }))}
+            id="case"
+            purpose="new_case"
+            placeholder="None for now: you can save the case later"
+            value={selection.case}
+            onChange={(path) => onChange((old) => ({ ...old, case: path }))}
           />
-        </div>
-
-        <div class="row">
-          <label for="at">Audit time</label>
-          <input
-            id="at"
-            class="grow"
-            placeholder="Now, or a date such as 2026-04-01"
-            spellcheck={false}
-            value={selection.at}
-            onInput={({ currentTarget: { value } }) => onChange((old) => ({ ...old, at: value }))}
-          />
+        </EvidenceFields>
+        <footer class="row">
+          <span class="grow" />
           {onBack && (
             <button type="button" id="back" onClick={onBack}>
-              Back to the result
+              Back to the open case
             </button>
           )}
-          <button type="submit" id="verify" class="primary" disabled={chosen.paths.length === 0}>
-            Verify
+          <button type="submit" id="verify" class="primary" disabled={chosen.paths.length === 0 && !named}>
+            {chosen.paths.length === 0 && named ? "Create an empty case" : "Verify"}
           </button>
-        </div>
+        </footer>
       </form>
     </main>
   );
 }
 
-function Paths({ paths, onChange }: { paths: string[]; onChange: Change }): VNode {
-  const remove = (path: string): void => onChange((old) => ({ ...old, paths: old.paths.filter((p) => p !== path) }));
+function Recent({ onOpen }: { onOpen: (path: string) => void }): VNode {
+  const [forgotten, setForgotten] = useState(0);
+  const [failure, setFailure] = useState<Failure | null>(null);
+  const answer = useAnswerAt(forgotten, backend.recentCases);
+  const forget = (path: string): Promise<void> =>
+    backend.forgetCase(path).then(
+      () => setForgotten((n) => n + 1),
+      (error: unknown) => setFailure(asFailure(error)),
+    );
   return (
-    <ul class="paths" aria-label="Chosen evidence">
-      {paths.map((path) => (
-        <li key={path} class="row">
-          <Icon name="folder" />
-          <span class="grow mono">
-            <Text value={path} />
-          </span>
-          <button type="button" class="quiet" aria-label="Remove from the list" onClick={() => remove(path)}>
-            <Icon name="close" />
-          </button>
-        </li>
-      ))}
-    </ul>
+    <div class="recent card">
+      {failure && <Problem failure={failure} />}
+      <Await answer={answer}>
+        {(cases) =>
+          cases.length === 0 ? (
+            <p class="muted">
+              None yet. A case is one file that holds the evidence, what you trust, the findings and your notes.
+            </p>
+          ) : (
+            <ul>
+              {cases.map((each) => (
+                <Entry key={each.path} entry={each} onOpen={onOpen} onForget={forget} />
+              ))}
+            </ul>
+          )
+        }
+      </Await>
+    </div>
   );
 }
 
-/** Takes in what is dropped, and tells which zone a drag is over. Only a drop on its own zone becomes trust. */
-function useDrops(onChange: Change): Zone | null {
-  const [target, setTarget] = useState<Zone | null>(null);
-  useEffect(
-    () =>
-      watchDrags((drag) => {
-        const overTrust = drag && document.elementFromPoint(drag.x, drag.y)?.closest("[data-zone=trust]");
-        const paths = drag?.dropped;
-        setTarget(!drag || paths ? null : overTrust ? "trust" : "evidence");
-        if (paths) onChange((old) => (overTrust ? { ...old, trust: paths[0] ?? old.trust } : withPaths(old, paths)));
-      }),
-    [onChange],
-  );
-  return target;
-}
+type EntryProps = { entry: RecentCase; onOpen: (path: string) => void; onForget: (path: string) => void };
 
-function withPaths(selection: Selection, more: string[]): Selection {
-  return { ...selection, paths: [...new Set([...selection.paths, ...more])].filter((path) => path !== "") };
+function Entry({ entry: { name, path, opened, verdict, missing }, onOpen, onForget }: EntryProps): VNode {
+  return (
+    <li class="row">
+      <button type="button" class="recent-case" title={visible(path)} onClick={() => onOpen(path)}>
+        <strong class="clip">
+          <Text value={name} />
+        </strong>
+        {missing ? <Status of="not_run" label="File not found" /> : verdict ? <Status of={verdict} /> : <span />}
+        <span class="muted clip">
+          <Text value={path} />
+        </span>
+        <span class="muted">{period(opened, opened)}</span>
+      </button>
+      <button
+        type="button"
+        class="quiet"
+        aria-label={`Take ${visible(name)} off this list`}
+        title="Take it off this list. The file stays."
+        onClick={() => onForget(path)}
+      >
+        <Icon name="close" />
+      </button>
+    </li>
+  );
 }

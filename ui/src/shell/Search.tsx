@@ -33,13 +33,16 @@ export function Search({ onClose }: { onClose: () => void }): VNode {
     }
     if (step === undefined || hits.length === 0) return;
     event.preventDefault();
-    setActive((active + step) % hits.length);
+    const next = (active + step) % hits.length;
+    setActive(next);
+    document.getElementById(`hit-${next}`)?.scrollIntoView({ block: "nearest" });
   };
   const hint = (): string => {
-    if (text.trim() === "") return "Type or paste any part of a record’s id, a bundle’s id or a DOI.";
+    if (text.trim() === "")
+      return "Type or paste an id, a hash (its first 8 digits will do), a DOI, or words from a record.";
     if (waiting) return "Searching…";
     return hits.length === 0
-      ? "Nothing matches. Try a shorter part of the id."
+      ? "Nothing matches. Try a part of the id, the start of the hash, or fewer words."
       : "↑ ↓ to choose, Enter to open, Esc to close.";
   };
   return (
@@ -49,11 +52,11 @@ export function Search({ onClose }: { onClose: () => void }): VNode {
         <input
           class="grow"
           role="combobox"
-          aria-label="Search by id or DOI"
+          aria-label="Search by id, hash, DOI or text"
           aria-controls="hits"
           aria-expanded={hits.length > 0}
           aria-activedescendant={hits[active] && `hit-${active}`}
-          placeholder="Search by id or DOI"
+          placeholder="Search by id, hash, DOI or text"
           spellcheck={false}
           value={text}
           onKeyDown={onKeyDown}

@@ -1,17 +1,30 @@
 import type { VNode } from "preact";
 import type { Overview } from "../backend/types";
 import type { IconName } from "../parts/Icon";
-import { Bundles } from "../screens/Bundles";
+import { Chains } from "../screens/Chains";
 import { Findings } from "../screens/Findings";
+import { Log } from "../screens/Log";
 import { OverviewScreen } from "../screens/Overview";
 import { Records } from "../screens/Records";
 import { Sources } from "../screens/Sources";
+import { Trust } from "../screens/Trust";
+import { Unverified } from "../screens/Unverified";
 import type { Place } from "./context";
 
 export type Screen = { name: Place["screen"]; title: string; icon: IconName; View: () => VNode; count?: number };
 
-/** The screens that have something to show of this examination, in the order of the navigation. */
-export function screensOf({ findings, totals, bundles, sources }: Overview): Screen[] {
+/** The screens that have something to show of this case, in the order of the navigation. */
+export function screensOf(overview: Overview | null): Screen[] {
+  const unverified: Screen = { name: "overview", title: "Overview", icon: "overview", View: Unverified };
+  return [
+    ...(overview ? resultScreens(overview) : [unverified]),
+    { name: "sources", title: "Sources", icon: "folder", View: Sources, count: overview?.sources.length },
+    { name: "trust", title: "Trust", icon: "key", View: Trust },
+    { name: "log", title: "Log", icon: "log", View: Log },
+  ];
+}
+
+function resultScreens({ findings, totals, sources }: Overview): Screen[] {
   const all: Screen[] = [
     { name: "overview", title: "Overview", icon: "overview", View: OverviewScreen },
     {
@@ -22,8 +35,7 @@ export function screensOf({ findings, totals, bundles, sources }: Overview): Scr
       count: findings.failure + findings.gap + findings.warning,
     },
     { name: "records", title: "Records", icon: "records", View: Records, count: totals.records },
-    { name: "bundles", title: "Bundles", icon: "bundles", View: Bundles, count: bundles },
-    { name: "sources", title: "Sources", icon: "folder", View: Sources, count: sources.length },
+    { name: "chains", title: "Chains", icon: "chain", View: Chains },
   ];
-  return all.filter((screen) => screen.name !== "bundles" || bundles > 0);
+  return all.filter((screen) => screen.name !== "chains" || sources.length > 0);
 }
