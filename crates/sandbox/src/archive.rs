@@ -23,6 +23,11 @@ pub(crate) struct Deposit<'a> {
 
 impl Deposit<'_> {
     pub(crate) fn snapshot(&self, out: &Folder) -> Result<()> {
+        self.write_with(|name, content| out.write(name, content))
+    }
+
+    /// Hands each file of the snapshot, with its name in the demo, to `write`.
+    pub(crate) fn write_with(&self, write: impl Fn(&str, &[u8]) -> Result<()>) -> Result<()> {
         let record = json!({"data": {"id": self.doi, "type": "dois", "attributes": {
             "doi": self.doi,
             "titles": [{"title": self.title}],
@@ -33,7 +38,7 @@ impl Deposit<'_> {
             "state": "findable",
         }}});
         let folder = format!("trust/archive/{}", self.doi.replace('/', "_"));
-        out.write(&format!("{folder}/datacite.json"), format!("{record:#}\n"))?;
-        out.write(&format!("{folder}/{}", self.file_name), self.content)
+        write(&format!("{folder}/datacite.json"), format!("{record:#}\n").as_bytes())?;
+        write(&format!("{folder}/{}", self.file_name), self.content)
     }
 }

@@ -4,7 +4,7 @@ mod calendar;
 mod op_return;
 
 use bitcoin::block::{Header, Version};
-use bitcoin::consensus::serialize;
+use bitcoin::consensus::{deserialize, serialize};
 use bitcoin::hashes::Hash as _;
 use bitcoin::{
     Amount, Network, OutPoint, ScriptBuf, Transaction, TxIn, TxMerkleNode, TxOut, Txid, absolute, transaction,
@@ -19,6 +19,8 @@ pub(crate) struct Chain {
     headers: Vec<Header>,
     bookings: Vec<calendar::Booking>,
     dice: Dice,
+    /// Whether blocks follow the real clock, which leaves no time to wait between them.
+    is_live: bool,
 }
 
 /// Where a digest was committed, and the proof of it.
@@ -32,7 +34,20 @@ pub(crate) struct Anchor {
 impl Chain {
     pub(crate) fn new(seed: u64) -> Self {
         let genesis = bitcoin::constants::genesis_block(Network::Regtest).header;
-        Self { headers: vec![genesis], bookings: Vec::new(), dice: Dice::new(seed, "chain") }
+        Self { headers: vec![genesis], bookings: Vec::new(), dice: Dice::new(seed, "chain"), is_live: false }
+    }
+
+    /// Goes on, by the real clock, from what [`headers`](Self::headers) gave; none if those are not headers.
+    pub(crate) fn resume(headers: &[u8], seed: u64) -> Option<Self> {
+        let headers: Vec<Header> = headers.chunks(80).map(|one| deserialize(one).ok()).collect::<Option<_>>()?;
+        // Any harder target would keep the miner busy for good.
+        let fresh = Self::new(seed);
+        (headers.last()?.bits == fresh.headers[0].bits).then_some(Self { headers, is_live: true, ..fresh })
+    }
+
+    /// When the newest block was mined.
+    pub(crate) fn time(&self) -> Time {
+        Time::from(self.headers[self.headers.len() - 1].time) * SECOND
     }
 
     /// Commits the digest in a block mined at `time` or as soon as possible after, and confirms it.
@@ -82,7 +97,11 @@ impl Chain {
 
     fn mine(&mut self, root: Digest, earliest: Time) -> Time {
         let tip = self.headers[self.headers.len() - 1];
-        let time = earliest.max(Time::from(tip.time) * SECOND + 5 * MINUTE) + self.dice.number(0..=600) * SECOND;
+        let time = if self.is_live {
+            earliest.max(self.time() + SECOND)
+        } else {
+            earliest.max(self.time() + 5 * MINUTE) + self.dice.number(0..=600) * SECOND
+        };
         let mut header = Header {
             version: Version::NO_SOFT_FORK_SIGNALLING,
             prev_blockhash: tip.block_hash(),

@@ -37,6 +37,10 @@ impl Signer {
             Algorithm::Rs256 | Algorithm::Ps256 | Algorithm::Ps384 => &rcgen::PKCS_RSA_SHA256,
             Algorithm::MlDsa65 => &rcgen::PKCS_ML_DSA_65,
         })?;
+        Self::with_key(algorithm, key, detached)
+    }
+
+    pub(crate) fn with_key(algorithm: Algorithm, key: KeyPair, detached: bool) -> Result<Self> {
         let ecdsa = |curve| EcdsaKeyPair::from_pkcs8(curve, key.serialized_der()).map(Scheme::Ecdsa);
         let rsa = |padding| RsaKeyPair::from_pkcs8(key.serialized_der()).map(|pair| Scheme::Rsa(pair, padding));
         let scheme = match algorithm {

@@ -21,7 +21,11 @@ pub(crate) struct Log {
 
 impl Log {
     pub(crate) fn new(leaf: Leaf) -> Result<Self> {
-        Ok(Self { signer: Signer::new(Algorithm::Es256, false)?, leaf, levels: vec![Vec::new(); 48] })
+        Ok(Self::with_signer(Signer::new(Algorithm::Es256, false)?, leaf))
+    }
+
+    pub(crate) fn with_signer(signer: Signer, leaf: Leaf) -> Self {
+        Self { signer, leaf, levels: vec![Vec::new(); 48] }
     }
 
     pub(crate) fn jwk(&self) -> Value {
@@ -46,6 +50,11 @@ impl Log {
             hash = node(&level[level.len() - 2], &hash);
         }
         self.size() - 1
+    }
+
+    /// Takes back the entries from `size` on, which nobody may have been told of.
+    pub(crate) fn truncate(&mut self, size: usize) {
+        self.levels.iter_mut().enumerate().for_each(|(height, level)| level.truncate(size >> height));
     }
 
     /// A receipt that the entry at `index` is in the tree as it is now.

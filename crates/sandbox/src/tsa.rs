@@ -1,5 +1,6 @@
 //! A time-stamping authority that issues RFC 3161 tokens for any time it is told.
 
+use std::ops::Range;
 use std::time::Duration;
 
 use der::asn1::{GeneralizedTime, Int, ObjectIdentifier, OctetString};
@@ -23,9 +24,13 @@ pub(crate) struct Tsa {
 
 impl Tsa {
     pub(crate) fn new(name: &str) -> Result<Self> {
-        let root = Authority::new(&format!("{name} Root"), ROOT_LIFE)?;
+        Self::lasting(name, ROOT_LIFE, KEY_LIFE)
+    }
+
+    pub(crate) fn lasting(name: &str, root_life: Range<Time>, key_life: Range<Time>) -> Result<Self> {
+        let root = Authority::new(&format!("{name} Root"), root_life)?;
         let key = new_key()?;
-        let certificate_der = root.certify(&key, name, Purpose::TimeStamps, KEY_LIFE)?.der().to_vec();
+        let certificate_der = root.certify(&key, name, Purpose::TimeStamps, key_life)?.der().to_vec();
         Ok(Self { root, key, certificate: Certificate::from_der(&certificate_der)?, certificate_der })
     }
 
@@ -43,18 +48,21 @@ impl Tsa {
 
     /// A token, as DER, saying that the SHA-256 digest existed at `time`, rounded down to the second.
     pub(crate) fn stamp(&self, digest: &Digest, time: Time, serial: u64) -> Result<Vec<u8>> {
+        let imprint = MessageImprint { hash_algorithm: sha256_identifier(), hashed_message: OctetString::new(*digest)? };
+        self.stamp_imprint(imprint, None, time, serial)
+    }
+
+    /// The same for any digest, with the nonce of the request for it.
+    pub(crate) fn stamp_imprint(&self, imprint: MessageImprint, nonce: Option<Int>, time: Time, serial: u64) -> Result<Vec<u8>> {
         let info = TstInfo {
             version: TspVersion::V1,
             policy: PRACTICE_POLICY,
-            message_imprint: MessageImprint {
-                hash_algorithm: sha256_identifier(),
-                hashed_message: OctetString::new(*digest)?,
-            },
+            message_imprint: imprint,
             serial_number: Int::from_der(&serial.to_der()?)?,
             gen_time: GeneralizedTime::from_unix_duration(Duration::from_secs(time.unsigned_abs() / 1000))?,
             accuracy: None,
             ordering: false,
-            nonce: None,
+            nonce,
             tsa: None,
             extensions: None,
         }

@@ -69,6 +69,26 @@ pub(crate) fn produce(options: &Options, out: &Folder) -> Result<Produced> {
     Ok(produced)
 }
 
+/// Stamps a trace's content hash, and adds every sealing field but the chain hash.
+pub(crate) fn seal(trace: &mut Value, tsa: &Tsa, content_hash: &Digest, sealed: Time, serial: u64) -> Result<()> {
+    let seal: [(&str, String); 10] = [
+        ("tst_hash_alg", "SHA-256".into()),
+        ("tst_time", millis(sealed - sealed % SECOND)),
+        ("tst_tsa_identity", tsa.subject()),
+        ("tst_raw", BASE64_STANDARD.encode(tsa.stamp(content_hash, sealed, serial)?)),
+        ("tst_serial", serial.to_string()),
+        ("tst_message_imprint", hex::encode(content_hash)),
+        ("tst_certificate", BASE64_STANDARD.encode(tsa.certificate())),
+        ("trace_content_hash", hex::encode(content_hash)),
+        ("sealed_at", millis(sealed)),
+        ("seal_version", "SHA256-RFC3161-CHAIN-v1".into()),
+    ];
+    for (member, value) in seal {
+        trace[member] = Value::String(value);
+    }
+    Ok(())
+}
+
 struct Pipeline<'a> {
     options: &'a Options,
     tsa: Tsa,
@@ -146,20 +166,10 @@ impl Pipeline<'_> {
         let tsa = own_tsa.as_ref().unwrap_or(&self.tsa);
         let serial = 1000 + index as u64;
         let lie = if fault == Some(Tampering::StampTimeEdited) { 10 * MINUTE } else { 0 };
-        let seal: [(&str, String); 10] = [
-            ("tst_hash_alg", "SHA-256".into()),
-            ("tst_time", millis(sealed - sealed % SECOND - lie)),
-            ("tst_tsa_identity", tsa.subject()),
-            ("tst_raw", BASE64_STANDARD.encode(tsa.stamp(&stamped_hash, sealed, serial)?)),
-            ("tst_serial", serial.to_string()),
-            ("tst_message_imprint", hex::encode(content_hash)),
-            ("tst_certificate", BASE64_STANDARD.encode(tsa.certificate())),
-            ("trace_content_hash", hex::encode(content_hash)),
-            ("sealed_at", millis(sealed)),
-            ("seal_version", "SHA256-RFC3161-CHAIN-v1".into()),
-        ];
-        for (member, value) in seal {
-            trace[member] = Value::String(value);
+        seal(&mut trace, tsa, &stamped_hash, sealed, serial)?;
+        trace["tst_time"] = millis(sealed - sealed % SECOND - lie).into();
+        for member in ["tst_message_imprint", "trace_content_hash"] {
+            trace[member] = hex::encode(content_hash).into();
         }
         let id = trace["trace_id"].as_str().unwrap_or_default().to_owned();
         Ok(Stamped { id, fault, content_hash, text: trace.to_string(), original })

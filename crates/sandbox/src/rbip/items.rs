@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::events::{Event, Module};
 use super::{INSTITUTION, Node};
@@ -76,7 +76,21 @@ impl Node<'_> {
 
     /// Signs the event onto `link`, and moves `link` on.
     pub(super) fn sign_one(&self, event: &Event, link: &mut Digest) -> Result<Item> {
-        let (hash, encoding) = (self.options.hash, self.options.item_encoding());
+        let own_key = if event.module == Module::Prl { &self.keys.reserves } else { &self.keys.general };
+        let metadata = json!({"jurisdiction": "US", "rbip_node_id": "practice-node-1", "tags": ["practice-data"]});
+        Item::sign(event, &metadata, event.signer.as_deref().unwrap_or(own_key), link, self.options)
+    }
+}
+
+impl Item {
+    pub(super) fn sign(
+        event: &Event,
+        metadata: &Value,
+        key: &Signer,
+        link: &mut Digest,
+        options: &Options,
+    ) -> Result<Self> {
+        let (hash, encoding) = (options.hash, options.item_encoding());
         let data_digest = hash.of(encoding.canonical(&event.fields)?);
         let mut item = json!({
             "evidence_id": event.id,
@@ -88,12 +102,11 @@ impl Node<'_> {
             "prev_digest": hash.text(link),
             "data_digest": hash.text(&data_digest),
             "data_fields": event.fields,
-            "metadata": {"jurisdiction": "US", "rbip_node_id": "practice-node-1", "tags": ["practice-data"]},
+            "metadata": metadata,
             "signature": "",
         });
         let unsigned = encoding.canonical(&item)?;
-        let own_key = if event.module == Module::Prl { &self.keys.reserves } else { &self.keys.general };
-        let signature = event.signer.as_deref().unwrap_or(own_key).sign(&unsigned)?;
+        let signature = key.sign(&unsigned)?;
         let text = if encoding == Encoding::Cbor {
             item["signature"] = signature.into();
             item.to_string()
@@ -103,7 +116,7 @@ impl Node<'_> {
             let (before, after) = unsigned.rsplit_once(r#""signature":"""#).expect("the member was written above");
             format!(r#"{before}"signature":"{signature}"{after}"#)
         };
-        let next = match self.options.rbip_link {
+        let next = match options.rbip_link {
             ItemLink::Item if encoding == Encoding::Cbor => hash.of(encoding.canonical(&item)?),
             ItemLink::Item => hash.of(&text),
             ItemLink::Data => data_digest,
@@ -111,6 +124,6 @@ impl Node<'_> {
         };
         let previous = std::mem::replace(link, next);
         let Event { module, kind, time, .. } = *event;
-        Ok(Item { id: event.id.clone(), module, kind, time, previous, data_digest, text, listed: true })
+        Ok(Self { id: event.id.clone(), module, kind, time, previous, data_digest, text, listed: true })
     }
 }

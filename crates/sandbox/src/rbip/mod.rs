@@ -1,17 +1,17 @@
 //! The practice bank's RBIP node: a day's events are signed, bundled, archived, anchored and written, then forgotten.
 
+mod binder;
 mod bundle;
 mod compliance;
 mod events;
 mod faults;
 mod items;
 mod lending;
+pub(crate) mod live;
 mod treasury;
 mod witnesses;
 
 use std::fmt::Write as _;
-
-use serde_json::{Value, json};
 
 use self::bundle::Sealed;
 use self::events::{Bank, Event};
@@ -29,7 +29,7 @@ use crate::options::{BundleLink, Encoding, Layout, Options};
 use crate::tampering::Tampering;
 
 /// Has the shape of a BIC, with a country code that does not exist.
-const INSTITUTION: &str = "PRACTICEXXX";
+pub(crate) const INSTITUTION: &str = "PRACTICEXXX";
 
 pub(crate) fn produce(options: &Options, out: &Folder, chain: &mut Chain) -> Result<Produced> {
     let mut bank = Bank::new(options);
@@ -60,6 +60,7 @@ pub(crate) fn produce(options: &Options, out: &Folder, chain: &mut Chain) -> Res
         sealed?;
         events = next;
     }
+    node.hand_over()?;
     node.lines.map(Stream::finish).transpose()?;
     Ok(node.produced)
 }
@@ -157,9 +158,6 @@ impl Node<'_> {
             reply.write(&item.text)?;
         }
         reply.line("\n]}")?;
-        let listed = ["bundle_id", "interval_start", "interval_end", "item_count", "doi"];
-        let summary: Value = listed.into_iter().map(|member| (member, sealed.bundle[member].clone())).collect();
-        self.produced.served.push(json!({"file": name, "summary": summary}));
         reply.finish()
     }
 }

@@ -1,8 +1,8 @@
 //! A payload's digests, and the three hash chains of CPOs over them.
 
+use aws_lc_rs::digest::{Context, SHA3_256, SHA3_512, digest};
 use serde_json::{Value, json};
 use sha2::{Digest as _, Sha256};
-use sha3::{Sha3_256, Sha3_512};
 
 use crate::clock::{Time, seconds};
 use crate::digest::{Digest, sha256};
@@ -11,7 +11,7 @@ use crate::options::{Binding, ChainJoin, RspVersion};
 pub(crate) type Wide = [u8; 64];
 
 pub(crate) fn sha3_512(bytes: &[u8]) -> Wide {
-    Sha3_512::digest(bytes).into()
+    digest(&SHA3_512, bytes).as_ref().try_into().expect("SHA3-512 gives 64 bytes")
 }
 
 /// Takes a payload piece by piece, under the hashes that a version asks for.
@@ -22,8 +22,8 @@ pub(crate) struct Hashing {
 }
 
 enum Others {
-    Dual(Box<Sha3_256>),
-    Triple(Box<Sha3_512>, Box<blake3::Hasher>),
+    Dual(Context),
+    Triple(Context, Box<blake3::Hasher>),
 }
 
 pub(crate) struct Digests {
@@ -36,8 +36,8 @@ pub(crate) struct Digests {
 impl Hashing {
     pub(crate) fn new(version: RspVersion) -> Self {
         let others = match version {
-            RspVersion::V1_0 => Others::Dual(Box::default()),
-            RspVersion::V1_1 => Others::Triple(Box::default(), Box::default()),
+            RspVersion::V1_0 => Others::Dual(Context::new(&SHA3_256)),
+            RspVersion::V1_1 => Others::Triple(Context::new(&SHA3_512), Box::default()),
         };
         Self { size: 0, sha256: Sha256::new(), others }
     }
@@ -59,9 +59,9 @@ impl Hashing {
     pub(crate) fn finish(self) -> Digests {
         let sha256: Digest = self.sha256.finalize().into();
         let mut stated = match self.others {
-            Others::Dual(sha3) => json!({"sha3_256": hex::encode(sha3.finalize())}),
+            Others::Dual(sha3) => json!({"sha3_256": hex::encode(sha3.finish())}),
             Others::Triple(sha3, blake3) => {
-                json!({"sha3_512": hex::encode(sha3.finalize()), "blake3": hex::encode(blake3.finalize().as_bytes())})
+                json!({"sha3_512": hex::encode(sha3.finish()), "blake3": hex::encode(blake3.finalize().as_bytes())})
             }
         };
         stated["sha256"] = hex::encode(sha256).into();
@@ -89,6 +89,14 @@ pub(crate) struct CpoChain {
 impl CpoChain {
     pub(crate) fn new(join: ChainJoin, binding: Binding) -> Self {
         Self { join, binding, next_index: 0, hashes: [32, 64, 32].map(|length| vec![0; length]) }
+    }
+
+    /// Goes on after a CPO that [`extend`](Self::extend) made; none if it is no such CPO.
+    pub(crate) fn after(self, cpo: &Value) -> Option<Self> {
+        let hash = |name: &str| hex::decode(cpo["chain"][format!("{name}_chain_hash")].as_str()?).ok();
+        let [first, second, third] = CHAINS.map(|(name, _)| hash(name));
+        let next_index = cpo["chain"]["block_index"].as_u64()?.checked_add(1)?;
+        Some(Self { next_index, hashes: [first?, second?, third?], ..self })
     }
 
     /// The next CPO, unsigned, and its cross-chain hash. The digests are those of version 1.1.

@@ -1,5 +1,7 @@
 //! Signs RSP's packages, CPOs and revocations.
 
+use std::ops::Range;
+
 use base64::prelude::{BASE64_STANDARD, Engine as _};
 use der::Decode as _;
 use serde_json::{Value, json};
@@ -24,10 +26,19 @@ pub(crate) struct Sealer {
 
 impl Sealer {
     pub(crate) fn new(name: &str, options: &Options) -> Result<Self> {
+        Self::lasting(name, options, ROOT_LIFE, KEY_LIFE)
+    }
+
+    pub(crate) fn lasting(
+        name: &str,
+        options: &Options,
+        root_life: Range<Time>,
+        key_life: Range<Time>,
+    ) -> Result<Self> {
         let (envelope, encoding) = (options.rsp_envelope, options.rsp_encoding);
-        let root = Authority::new(&format!("{name} Root"), ROOT_LIFE)?;
+        let root = Authority::new(&format!("{name} Root"), root_life)?;
         let signer = Signer::new(if envelope == Envelope::Cms { Algorithm::Es256 } else { options.algorithm }, false)?;
-        let certificate = root.certify(signer.key(), name, Purpose::Records, KEY_LIFE)?.der().to_vec();
+        let certificate = root.certify(signer.key(), name, Purpose::Records, key_life)?.der().to_vec();
         Ok(Self { root, signer, certificate, envelope, encoding })
     }
 
