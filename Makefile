@@ -1,7 +1,7 @@
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 CORPUS := ../shared/corpus/run
 
-.PHONY: run test
+.PHONY: run test package
 
 # Opens the demo in the window; with no display, runs it on the command line.
 run:
@@ -23,3 +23,10 @@ ifneq ($(wildcard $(CORPUS)),)
 else
 	@echo "Skipped the conformance corpus: $(CORPUS) is not here."
 endif
+
+# The field viewer has a cargo call of its own: built beside the others, it would gain their network client.
+package:
+	packaging/setup.sh package
+	cargo build --locked --release -p assayer -p assayer-sandbox -p assayer-desktop
+	cargo build --locked --release -p assayer-field
+	packaging/package.sh $(TARGET)/release $(TARGET)/package

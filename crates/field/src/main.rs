@@ -1,0 +1,3 @@
+//! The field viewer.
+
+fn main() {}
