@@ -259,6 +259,18 @@ fn each_tampering_is_found_under_other_readings_too() {
 }
 
 #[test]
+fn all_of_rsps_tamperings_and_four_of_vcps_are_found_together_in_a_pack() {
+    use Tampering::{ClocksDisagree, FillWithoutOrder, PriceEdited, UnknownIssuer};
+    let (_dir, demo, options) = generate(|options| {
+        (options.packages, options.events, options.vcp_layout) = (30, 200, EventLayout::Pack);
+        options.tamperings = Tampering::ALL.iter().copied().filter(|one| one.protocol() == "rsp").collect();
+        options.tamperings.extend([PriceEdited, UnknownIssuer, ClocksDisagree, FillWithoutOrder]);
+    });
+    assert_eq!(demo.faults().len(), options.tamperings.len());
+    assert_eq!(disagreements(&demo, &verify(&demo.evidence(), &demo)), [""; 0]);
+}
+
+#[test]
 fn the_demo_gives_exactly_its_planted_faults() {
     let dir = TempDir::new().unwrap();
     let demo = assayer_sandbox::write_demo(dir.path()).unwrap();

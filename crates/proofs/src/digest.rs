@@ -128,9 +128,28 @@ algorithms! {
     Sha512 "SHA-512" sha2::Sha512;
     Sha3_256 "SHA3-256" sha3::Sha3_256;
     Sha3_384 "SHA3-384" sha3::Sha3_384;
-    Sha3_512 "SHA3-512" sha3::Sha3_512;
+    Sha3_512 "SHA3-512" Sha3_512;
     Keccak256 "Keccak-256" sha3::Keccak256;
     Blake3 "BLAKE3" blake3::Hasher;
+}
+
+/// The slowest hash of an RSP payload. AWS-LC's is optimised in every build; the `sha3` crate's is inlined into ours.
+struct Sha3_512(aws_lc_rs::digest::Context);
+
+impl Sha3_512 {
+    fn update(&mut self, bytes: &[u8]) {
+        self.0.update(bytes);
+    }
+
+    fn finalize(self) -> Vec<u8> {
+        self.0.finish().as_ref().to_vec()
+    }
+}
+
+impl Default for Sha3_512 {
+    fn default() -> Self {
+        Self(aws_lc_rs::digest::Context::new(&aws_lc_rs::digest::SHA3_512))
+    }
 }
 
 /// A digest in the making.

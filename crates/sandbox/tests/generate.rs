@@ -7,7 +7,7 @@ use std::io::{BufRead as _, BufReader};
 use std::net::TcpStream;
 use std::process::{Command, Stdio};
 
-use assayer_sandbox::options::Layout;
+use assayer_sandbox::options::{Layout, Witness};
 use assayer_sandbox::{Options, SandboxError, Server, Tampering, generate, write_demo};
 use serde_json::Value;
 use tempfile::TempDir;
@@ -66,7 +66,16 @@ fn the_smallest_days_hold_exactly_the_items_asked_for() {
 
 #[test]
 fn impossible_options_are_refused_before_anything_is_written() {
-    let changes: [fn(&mut Options); 6] = [
+    let changes: [fn(&mut Options); 12] = [
+        |options| options.events = 1,
+        |options| options.payload_mib = Some(1),
+        |options| options.sbom = true,
+        |options| (options.packages, options.tamperings) = (11, vec![Tampering::ActionDropped]),
+        |options| (options.events, options.tamperings) = (100, vec![Tampering::PriceEdited]),
+        |options| {
+            (options.events, options.vcp_witness) = (200, Witness::Batches);
+            options.tamperings = vec![Tampering::EventResigned];
+        },
         |options| (options.items, options.traces) = (0, 0),
         |options| options.days = Some(0),
         |options| options.days = Some(90),

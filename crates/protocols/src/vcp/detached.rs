@@ -77,9 +77,9 @@ pub(super) fn assign(
             Ok(root) => {
                 let (old, new) = growth.sizes();
                 for (dossier, _) in sources.iter_mut().filter(|(_, register)| register.roots().next().is_some()) {
-                    dossier
-                        .proved
-                        .push(format!("The service's log only grew between its trees of {old} and {new} entries."));
+                    dossier.proved.push(format!(
+                        "The service's log only grew between two trees, said to be of {old} and {new} entries."
+                    ));
                 }
                 roots.push((new, root));
             }
