@@ -1,15 +1,16 @@
 //! A report as a person wants it in a terminal: the verdict, the findings, what was not proved, what to get next.
 
-use assayer_workbench::{Finding, Report, Severity, Source, counted, grouped};
+use assayer_workbench::{Agreement, Finding, ProofPointView, Report, Severity, Source, counted, grouped};
 
 use crate::terminal::printable;
 
-pub(crate) fn render(report: &Report) -> String {
+pub(crate) fn render(report: &Report, proof_point: Option<&ProofPointView>) -> String {
     let mut page = Page::default();
     page.line(0, &report.summary);
     if report.practice {
         page.line(0, "PRACTICE DATA: this trust folder is for an exercise.");
     }
+    page.0.extend(proof_point.map(crate::proof_point::render));
     for cause in report.findings.chunk_by(|a, b| a.code == b.code) {
         page.cause(cause);
     }
@@ -18,6 +19,20 @@ pub(crate) fn render(report: &Report) -> String {
     }
     if let Some(more) = report.sources.len().checked_sub(MOST_SOURCES).filter(|more| *more > 0) {
         page.heading(&format!("{}; --json lists them all.", counted(more, "more source")));
+    }
+    if !report.claims.is_empty() {
+        page.heading("What the institution's systems say of themselves");
+    }
+    for claim in report.claims.iter().take(MOST_FINDINGS) {
+        let verdict = match claim.agreement {
+            Agreement::Differs => "differs",
+            Agreement::Unchecked => "the institution's word",
+            Agreement::Agrees => "agrees",
+        };
+        page.bullet(2, &format!("{} ({verdict}). It says: {}. Assayer: {}.", claim.subject, claim.said, claim.found));
+    }
+    if let Some(more) = report.claims.len().checked_sub(MOST_FINDINGS).filter(|more| *more > 0) {
+        page.bullet(2, &format!("and {} more; --json lists them all.", grouped(more)));
     }
     if !report.next.is_empty() {
         page.heading("To get next");

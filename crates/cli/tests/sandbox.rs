@@ -327,9 +327,9 @@ fn the_server_demands_tls_1_3_and_a_certificate_and_knows_only_its_routes() {
     let list = format!("{}bundles?page=1", server.url());
     assert!(list.starts_with("https://127.0.0.1:"));
     assert!(get(examiner(&demo, true), &demo, &list).is_ok());
-    for client in [examiner(&demo, false), examiner(&demo, true).tls_version_max(tls::Version::TLS_1_2)] {
-        assert_eq!(get(client, &demo, &list).unwrap_err().status(), None);
-    }
+    assert_eq!(get(examiner(&demo, false), &demo, &list).unwrap_err().status().unwrap(), 403);
+    let old = examiner(&demo, true).tls_version_max(tls::Version::TLS_1_2);
+    assert_eq!(get(old, &demo, &list).unwrap_err().status(), None);
     for (route, status) in
         [("bundles?page=0", 400), ("bundles/none", 404), ("bundles/none/proof/none", 404), ("x", 404)]
     {

@@ -18,6 +18,20 @@ pub struct Proof {
     pub digest: Vec<u8>,
     /// Where its branches end.
     pub attestations: Vec<Attestation>,
+    /// The first few calendars that promised to anchor it.
+    pub promises: Vec<Promise>,
+}
+
+/// What it takes to ask a calendar for the rest of a proof.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Promise {
+    /// The calendar's address.
+    pub calendar: String,
+    /// The value that it promised to anchor.
+    pub commitment: Vec<u8>,
+    /// A file as far as that value, without the other branches. The calendar's reply completes it.
+    pub start: Vec<u8>,
 }
 
 /// A claim about the value at a branch's end.
@@ -94,12 +108,13 @@ impl Proof {
         }
         let algorithm = hash_operation(reader.byte()?).ok_or(MalformedError("it names an unknown hash function"))?;
         let digest = reader.take(algorithm.of(&[]).len())?.to_vec();
-        let mut walk = Walk { reader, attestations: Vec::new(), steps: 0, wanted, trail: Vec::new() };
+        let (way, (attestations, promises, trail)) = (vec![&bytes[..bytes.len() - reader.0.len()]], Default::default());
+        let mut walk = Walk { reader, attestations, promises, way, steps: 0, wanted, trail };
         walk.branches(&digest, None, 0)?;
         if !walk.reader.0.is_empty() {
             return Err(MalformedError("bytes follow the end of the proof"));
         }
-        Ok((Self { algorithm, digest, attestations: walk.attestations }, walk.trail))
+        Ok((Self { algorithm, digest, attestations: walk.attestations, promises: walk.promises }, walk.trail))
     }
 }
 
@@ -118,6 +133,9 @@ impl Step {
 struct Walk<'a> {
     reader: Reader<'a>,
     attestations: Vec<Attestation>,
+    promises: Vec<Promise>,
+    /// The file's head, then each operation on the way to this branch.
+    way: Vec<&'a [u8]>,
     steps: usize,
     wanted: Option<usize>,
     /// The steps to the present branch, until the wanted one is reached.
@@ -127,6 +145,7 @@ struct Walk<'a> {
 impl Walk<'_> {
     fn branches(&mut self, message: &[u8], transaction: Option<Hash>, depth: usize) -> Result<(), MalformedError> {
         loop {
+            let rest = self.reader.0;
             let first = self.reader.byte()?;
             let more = first == 0xff;
             let tag = if more { self.reader.byte()? } else { first };
@@ -136,6 +155,9 @@ impl Walk<'_> {
             }
             if tag == 0 {
                 let attestation = self.attestation(message, transaction)?;
+                if let Attestation::Pending(calendar) = &attestation {
+                    self.promise(calendar, message);
+                }
                 self.attestations.push(attestation);
             } else {
                 let next = self.operation(tag, message)?;
@@ -143,7 +165,9 @@ impl Walk<'_> {
                 if self.is_seeking() {
                     self.trail.push(Step::new(tag, message, &next));
                 }
+                self.way.push(&rest[usize::from(more)..rest.len() - self.reader.0.len()]);
                 self.branches(&next, hashed.flatten().or(transaction), depth + 1)?;
+                self.way.pop();
                 if self.is_seeking() {
                     self.trail.pop();
                 }
@@ -156,6 +180,14 @@ impl Walk<'_> {
 
     fn is_seeking(&self) -> bool {
         self.wanted.is_some_and(|wanted| self.attestations.len() <= wanted)
+    }
+
+    fn promise(&mut self, calendar: &str, commitment: &[u8]) {
+        let size = self.way.iter().map(|part| part.len()).sum::<usize>() + calendar.len();
+        if self.promises.len() < MAX_PROMISES && size <= MAX_MESSAGE {
+            let (calendar, commitment) = (calendar.to_owned(), commitment.to_vec());
+            self.promises.push(Promise { calendar, commitment, start: self.way.concat() });
+        }
     }
 
     fn operation(&mut self, tag: u8, message: &[u8]) -> Result<Vec<u8>, MalformedError> {
@@ -241,5 +273,6 @@ fn transaction_id(message: &[u8]) -> Option<Hash> {
 }
 
 const MAX_MESSAGE: usize = 4096;
+const MAX_PROMISES: usize = 8;
 const MAX_DEPTH: usize = 256;
 const MAX_STEPS: usize = 20_000;

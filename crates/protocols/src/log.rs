@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
+use crate::needs::Needs;
 use crate::sheet::{Note, Reach, Sheet};
 use crate::wording::{clipped, counted};
 use crate::{Check, Code, Finding, Place};
@@ -30,6 +31,8 @@ pub(crate) struct Log {
     entries: Vec<Entry>,
     counts: BTreeMap<Code, usize>,
     said_once: HashSet<String>,
+    /// Those of all notes, also of the ones that are not listed.
+    pub(crate) needs: Needs,
 }
 
 struct Entry {
@@ -41,6 +44,7 @@ struct Entry {
 
 impl Log {
     pub(crate) fn add(&mut self, mut subject: Subject<'_>, check: Option<Check>, note: Note) {
+        self.needs.extend(note.0.need.clone());
         if note.0.reach == Reach::Source {
             if self.said_once.contains(&note.0.message) {
                 return;

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::catalogue::{Code, Severity};
+use crate::{Need, NodeClaim};
 
 /// What was found, in all the evidence.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
@@ -35,6 +36,14 @@ pub struct Report {
     pub next: Vec<String>,
     /// The files that held evidence.
     pub files: Vec<EvidenceFile>,
+    /// What independent services could supply to close gaps.
+    #[serde(default)]
+    #[ts(skip)]
+    pub needs: Vec<Need>,
+    /// What the institution's node said of itself, beside our own result.
+    #[serde(default)]
+    #[ts(skip)]
+    pub claims: Vec<NodeClaim>,
 }
 
 /// The answer to "is it intact?". The gravest sorts first.

@@ -1,6 +1,6 @@
 //! A time proof that no record uses: a source of one record, which dates a file.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use assayer_proofs::digest::Hash;
 
@@ -13,10 +13,21 @@ use crate::{Check, Code, Protocol};
 
 pub(crate) fn finish(witnesses: &Witnesses, payloads: &mut Payloads<'_>) -> Vec<Dossier> {
     let mut copies: BTreeMap<(&str, Hash), Vec<&Supplied>> = BTreeMap::new();
+    let name_of = |supplied: &Supplied| payloads.name(supplied.place.file).rsplit('/').next().unwrap_or_default();
+    let is_upgrade = |supplied: &&Supplied| name_of(supplied).ends_with(FETCHED) && !supplied.proof.blocks.is_empty();
+    let upgrades: HashMap<_, _> = witnesses.unused().filter(is_upgrade).map(|one| (&one.proof.digest, one)).collect();
+    let mut absorbed = HashSet::new();
     for supplied in witnesses.unused() {
-        let name = payloads.name(supplied.place.file).rsplit('/').next().unwrap_or_default();
-        copies.entry((name, supplied.fingerprint)).or_default().push(supplied);
+        let own = copies.entry((name_of(supplied), supplied.fingerprint)).or_default();
+        // A fetched upgrade speaks for the pending proof, which keeps its name and the file beside it.
+        let is_pending = !supplied.proof.is_token && supplied.proof.blocks.is_empty() && !supplied.proof.is_failure();
+        if let Some(upgrade) = upgrades.get(&supplied.proof.digest).filter(|_| is_pending && own.is_empty()) {
+            absorbed.insert((name_of(upgrade), upgrade.fingerprint));
+            own.push(upgrade);
+        }
+        own.push(supplied);
     }
+    copies.retain(|key, _| !absorbed.contains(key));
     copies.into_iter().map(|((name, _), copies)| examine(name, &copies, payloads)).collect()
 }
 
@@ -69,4 +80,5 @@ fn check_payload<'f>(copies: &[&Supplied], payloads: &mut Payloads<'f>, sheet: &
 
 pub(crate) const UNCHECKED_AUTHORITY: &str =
     "That the time-stamping authority was never revoked: no current revocation list covers it.";
+const FETCHED: &str = ".upgraded.ots";
 const SUFFIXES: [&str; 5] = [".ots", ".tsr", ".tst", ".bitcoin.json", ".ethereum.json"];

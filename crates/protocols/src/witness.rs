@@ -15,7 +15,7 @@ use assayer_proofs::rfc3161::{ParseError, Token, TokenError};
 
 pub(crate) use self::transaction::Chain;
 use crate::sheet::{Note, Reach, Sheet};
-use crate::{Audit, Check, Code, Place, fields};
+use crate::{Audit, Check, Code, Need, Place, fields};
 
 /// A proof, and how it fares under the examiner's trust. Whether it is a proof of the right thing is the caller's check.
 #[derive(Clone, Debug)]
@@ -154,7 +154,9 @@ impl Proof {
         blocks.sort_by_key(|block| block.height);
         let is_promised = proof.attestations.iter().any(|attestation| matches!(attestation, Attestation::Pending(_)));
         let weak = matches!(proof.algorithm, Algorithm::Sha1 | Algorithm::Ripemd160);
-        let result = judge_blocks(&blocks, is_promised, weak, audit);
+        let is_upgradable = blocks.is_empty() && !proof.promises.is_empty();
+        let result = judge_blocks(&blocks, is_promised, weak, audit)
+            .map_err(|note| if is_upgradable { note.needing(Some(Need::upgrade(&proof.promises, audit))) } else { note });
         let digest = Some((proof.algorithm, proof.digest));
         Self { digest, is_token: false, kind: "OpenTimestamps proof", blocks, result }
     }
@@ -188,7 +190,9 @@ fn judge_blocks(blocks: &[NamedBlock], is_promised: bool, weak: bool, audit: Aud
     } else {
         (Code::AnchorUnsupported, "The proof ends in a chain or a notary that Assayer does not know.".to_owned())
     };
-    Err(Note::new(code, message))
+    let height = earliest.map(|(height, ..)| height).or(blocks.first().map(|block| block.height));
+    let need = height.filter(|_| code != Code::AnchorMismatch).map(|height| Need::headers(height, audit));
+    Err(Note::new(code, message).needing(need))
 }
 
 pub(crate) fn invalid_token(cause: &dyn std::fmt::Display) -> Note {

@@ -1,32 +1,27 @@
-//! The network clients. Fetching only ever writes files; it verifies nothing and confers no trust.
+//! The network clients. Fetching only ever gets files; it verifies no evidence and confers no trust.
+//!
+//! Every request goes through one [`Client`], which keeps to its own host, and stops while the offline switch is on.
 
+pub mod bitcoin;
+pub mod calendar;
 mod client;
 mod credentials;
+pub mod doi;
 mod error;
-mod rbip;
+pub mod ethereum;
+pub mod files;
+mod identity;
+pub mod rbip;
+mod reply;
+pub mod scitt;
 mod store;
 mod tls;
+mod tsa;
+mod watcher;
 
-use std::path::PathBuf;
-use std::time::Duration;
-
-pub use crate::client::{Client, Limits};
+pub use crate::client::{Access, Client, Limits};
 pub use crate::error::RemoteError;
-pub use crate::rbip::Pulled;
-
-/// What a pull is doing.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Progress {
-    /// It is about to fetch a bundle.
-    Fetching {
-        /// The bundles dealt with so far.
-        done: usize,
-        /// The bundles known of, which grows with each page of the list.
-        known: usize,
-    },
-    /// The server asked it to wait this long.
-    Waiting(Duration),
-    /// A bundle differs from a version in the folder, and was saved beside it as this file.
-    OtherVersion(PathBuf),
-}
+pub use crate::identity::{Bearer, Identity};
+pub use crate::store::Saved;
+pub use crate::tsa::post_timestamp_request;
+pub use crate::watcher::{Progress, Watcher};

@@ -1,14 +1,79 @@
 //! Saves replies in the output folder: whole or not at all, and never over another file.
 
 use std::fs::{self, File};
-use std::io::{self, BufRead as _, BufReader, ErrorKind, Read as _, Seek as _};
+use std::io::{self, BufRead as _, BufReader, ErrorKind, Read as _, Seek as _, Write as _};
 use std::path::{Path, PathBuf};
 
 use sha2::{Digest as _, Sha256};
 
-/// What saving did.
-pub(crate) enum Stored {
-    New,
+use crate::error::{Result, file_error};
+use crate::{Progress, Watcher};
+
+/// What a pull left in the folder.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Saved {
+    /// The files that are new.
+    pub new: Vec<PathBuf>,
+    /// How many replies the folder held already, byte for byte.
+    pub unchanged: usize,
+    /// How many bundles were not asked for, since the folder holds them in their final form.
+    pub held: usize,
+    /// The files of replies that differ from a version that the folder held. Both versions are kept.
+    pub other_versions: Vec<PathBuf>,
+    /// What the user should know, a sentence each.
+    pub notes: Vec<String>,
+}
+
+impl Saved {
+    /// How many files are new, changed, unchanged or held.
+    pub fn total(&self) -> usize {
+        self.new.len() + self.unchanged + self.held + self.other_versions.len()
+    }
+
+    pub(crate) fn file(&mut self, name: &Name<'_>, reply: &mut File, watcher: &mut Watcher<'_>) -> Result<()> {
+        match store(name, reply).map_err(file_error(name.dir))? {
+            Stored::New(path) => self.new.push(path),
+            Stored::Unchanged => self.unchanged += 1,
+            Stored::Beside(path) => {
+                watcher.tell(Progress::OtherVersion(path.clone()));
+                self.other_versions.push(path);
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn bytes(&mut self, name: &Name<'_>, reply: &[u8], watcher: &mut Watcher<'_>) -> Result<()> {
+        let written = scratch(name.dir).and_then(|mut file| file.write_all(reply).map(|()| file));
+        self.file(name, &mut written.map_err(file_error(name.dir))?, watcher)
+    }
+}
+
+/// Where a reply goes: `KIND-ID.EXTENSION`, and `KIND-ID.2.EXTENSION` for a second version.
+pub(crate) struct Name<'a> {
+    dir: &'a Path,
+    stem: String,
+    extension: &'a str,
+}
+
+impl<'a> Name<'a> {
+    pub(crate) fn new(dir: &'a Path, kind: &str, id: &str, extension: &'a str) -> Self {
+        Self { dir, stem: format!("{kind}-{}", safe_name(id)), extension }
+    }
+
+    /// The last version in the folder.
+    pub(crate) fn newest(&self) -> Option<PathBuf> {
+        (1..).map(|version| self.version(version)).take_while(|path| path.is_file()).last()
+    }
+
+    fn version(&self, version: u64) -> PathBuf {
+        let Self { dir, stem, extension } = self;
+        dir.join(if version == 1 { format!("{stem}.{extension}") } else { format!("{stem}.{version}.{extension}") })
+    }
+}
+
+enum Stored {
+    New(PathBuf),
     /// The same bytes were there already.
     Unchanged,
     /// Another file had the name, so this one went to the path beside it.
@@ -21,17 +86,16 @@ pub(crate) fn scratch(dir: &Path) -> io::Result<File> {
     tempfile::tempfile_in(dir)
 }
 
-pub(crate) fn store(dir: &Path, kind: &str, id: &str, reply: &mut File) -> io::Result<Stored> {
-    let stem = format!("{kind}-{}", safe_name(id));
+fn store(name: &Name<'_>, reply: &mut File) -> io::Result<Stored> {
     let mut version: u64 = 1;
     loop {
-        let path = dir.join(if version == 1 { format!("{stem}.json") } else { format!("{stem}.{version}.json") });
+        let path = name.version(version);
         match fs::symlink_metadata(&path) {
             Ok(found) if found.is_file() && same_bytes(&path, reply)? => return Ok(Stored::Unchanged),
             Ok(_) => version += 1,
             Err(error) if error.kind() != ErrorKind::NotFound => return Err(error),
-            Err(_) => match publish(dir, reply, &path) {
-                Ok(()) => return Ok(if version == 1 { Stored::New } else { Stored::Beside(path) }),
+            Err(_) => match publish(name.dir, reply, &path) {
+                Ok(()) => return Ok(if version == 1 { Stored::New(path) } else { Stored::Beside(path) }),
                 // Another pull took the name meanwhile; look at it again.
                 Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
                 Err(error) => return Err(error),

@@ -1,45 +1,56 @@
-//! TLS 1.3 with a client certificate, trusting only the given CA; and what its failures mean.
+//! TLS 1.3, whom it trusts, and what its failures mean.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use rustls::client::WebPkiServerVerifier;
 use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
+use rustls::crypto::CryptoProvider;
 use rustls::pki_types::{CertificateDer, ServerName, UnixTime};
 use rustls::server::ParsedCertificate;
-use rustls::sign::{CertifiedKey, SingleCertAndKey};
+use rustls::sign::SingleCertAndKey;
 use rustls::{
-    AlertDescription, CertificateError, ClientConfig, DigitallySignedStruct, Error, InconsistentKeys, PeerIncompatible,
-    RootCertStore, SignatureScheme,
+    AlertDescription, CertificateError, ClientConfig, DigitallySignedStruct, Error, PeerIncompatible, RootCertStore,
+    SignatureScheme,
 };
+use rustls_platform_verifier::Verifier;
 
-use crate::credentials::{certificates, private_key, unusable};
+use crate::Access;
+use crate::credentials::{certificates, unusable};
 use crate::error::{RemoteError, Result, printable};
 
-pub(crate) fn config(certificate: &Path, key: &Path, ca: &Path) -> Result<ClientConfig> {
-    let provider = Arc::new(rustls::crypto::aws_lc_rs::default_provider());
-    let chain = certificates(certificate)?;
-    let signing_key = provider.key_provider.load_private_key(private_key(key)?).map_err(|_| {
-        unusable(key, "holds a key that TLS 1.3 cannot use; give an ECDSA, Ed25519 or RSA key of 2048 bits or more")
-    })?;
-    let identity = CertifiedKey::new(chain, signing_key);
-    // Any other complaint, such as an X.509 version 1 certificate, is the server's to make.
-    if matches!(identity.keys_match(), Err(Error::InconsistentKeys(InconsistentKeys::KeyMismatch))) {
-        return Err(unusable(key, "is not the key of the client certificate; give the pair that belongs together"));
-    }
-
-    let given = certificates(ca)?;
-    let mut roots = RootCertStore::empty();
-    roots.add_parsable_certificates(given.iter().cloned());
-    let paths = WebPkiServerVerifier::builder_with_provider(roots.into(), Arc::clone(&provider))
-        .build()
-        .map_err(|_| unusable(ca, "holds no usable certificate; get the CA file from the institution again"))?;
-    Ok(ClientConfig::builder_with_provider(provider)
+/// A client that `is_plain` never makes a handshake, and so needs no roots.
+pub(crate) fn config(access: &Access, is_plain: bool) -> Result<ClientConfig> {
+    let builder = ClientConfig::builder_with_provider(provider())
         .with_protocol_versions(&[&rustls::version::TLS13])
-        .map_err(|error| explain(&error))?
-        .dangerous()
-        .with_custom_certificate_verifier(Arc::new(GivenCa { paths, given }))
-        .with_client_cert_resolver(Arc::new(SingleCertAndKey::from(identity))))
+        .map_err(|error| explain(&error))?;
+    if is_plain {
+        return Ok(builder.with_root_certificates(RootCertStore::empty()).with_no_client_auth());
+    }
+    let builder = builder.dangerous().with_custom_certificate_verifier(verifier(access)?);
+    Ok(match &access.identity {
+        Some(identity) => builder.with_client_cert_resolver(Arc::new(SingleCertAndKey::from(identity.certified()))),
+        None => builder.with_no_client_auth(),
+    })
+}
+
+pub(crate) fn provider() -> Arc<CryptoProvider> {
+    Arc::new(rustls::crypto::aws_lc_rs::default_provider())
+}
+
+fn verifier(access: &Access) -> Result<Arc<dyn ServerCertVerifier>> {
+    let Some(ca) = &access.ca else {
+        return Ok(Arc::new(Verifier::new(provider()).map_err(|_| RemoteError::NoRoots)?));
+    };
+    let given = certificates(ca)?;
+    let paths: Option<Arc<dyn ServerCertVerifier>> = if access.system_roots {
+        Verifier::new_with_extra_roots(given.clone(), provider()).ok().map(|paths| Arc::new(paths) as _)
+    } else {
+        let mut roots = RootCertStore::empty();
+        roots.add_parsable_certificates(given.iter().cloned());
+        WebPkiServerVerifier::builder_with_provider(roots.into(), provider()).build().ok().map(|paths| paths as _)
+    };
+    let paths = paths.ok_or_else(|| unusable(ca, "holds no usable certificate; get the CA file again"))?;
+    Ok(Arc::new(GivenCa { paths, given }))
 }
 
 pub(crate) fn explain(error: &Error) -> RemoteError {
@@ -69,6 +80,7 @@ pub(crate) fn explain(error: &Error) -> RemoteError {
         | Error::PeerIncompatible(
             PeerIncompatible::ServerDoesNotSupportTls12Or13 | PeerIncompatible::ServerTlsVersionIsDisabledByOurConfig,
         ) => RemoteError::OldTls,
+        Error::Other(cause) if cause.0.is::<assayer_token::TokenError>() => RemoteError::Signing(cause.0.to_string()),
         other => RemoteError::Tls(printable(&other.to_string())),
     }
 }
@@ -77,7 +89,7 @@ pub(crate) fn explain(error: &Error) -> RemoteError {
 /// given, as a server with a certificate from `openssl req -x509` does.
 #[derive(Debug)]
 struct GivenCa {
-    paths: Arc<WebPkiServerVerifier>,
+    paths: Arc<dyn ServerCertVerifier>,
     given: Vec<CertificateDer<'static>>,
 }
 

@@ -14,7 +14,7 @@ use crate::pki::{Authority, Purpose, new_key};
 const AUDIENCE: &str = "practice-auditor-api";
 
 /// Writes `access/`. Unlike the evidence, these are judged by the real clock, so they last a year from today.
-pub(crate) fn write(out: &Folder, tree: Tree, bundles: &[Value]) -> Result<()> {
+pub(crate) fn write(out: &Folder, tree: Tree) -> Result<()> {
     let life = now() - DAY..now() + 365 * DAY;
     let root = Authority::new("Practice Access Root", life.clone())?;
     out.write("access/ca.pem", root.pem())?;
@@ -28,10 +28,7 @@ pub(crate) fn write(out: &Folder, tree: Tree, bundles: &[Value]) -> Result<()> {
     let issuer = Signer::new(Algorithm::Es256, false)?;
     out.write_secret("access/token.jwt", token(&issuer, AUDIENCE, life.end)? + "\n")?;
     let key = hex::encode(issuer.key().public_key_raw());
-    out.write(
-        "access/server.json",
-        format!("{:#}\n", json!({"token_key": key, "tree": tree.to_string(), "bundles": bundles})),
-    )
+    out.write("access/server.json", format!("{:#}\n", json!({"token_key": key, "tree": tree.to_string()})))
 }
 
 fn token(issuer: &Signer, audience: &str, expiry: Time) -> Result<String> {
@@ -41,13 +38,16 @@ fn token(issuer: &Signer, audience: &str, expiry: Time) -> Result<String> {
 
 /// Whether the JWT was signed with this P-256 key, for this API, and has not expired.
 pub(crate) fn admits(key: &[u8], token: &str) -> bool {
-    let claims = || -> Option<Value> {
-        let (input, signature) = token.rsplit_once('.')?;
-        let signature = BASE64_URL_SAFE_NO_PAD.decode(signature).ok()?;
-        UnparsedPublicKey::new(&ECDSA_P256_SHA256_FIXED, key).verify(input.as_bytes(), &signature).ok()?;
-        serde_json::from_slice(&BASE64_URL_SAFE_NO_PAD.decode(input.split_once('.')?.1).ok()?).ok()
-    };
-    claims().is_some_and(|claims| claims["aud"] == AUDIENCE && claims["exp"].as_i64() > Some(now() / SECOND))
+    audience(key, token).is_some_and(|audience| audience == AUDIENCE)
+}
+
+/// Whom the JWT is for, if it was signed with this P-256 key and has not expired.
+pub(crate) fn audience(key: &[u8], token: &str) -> Option<String> {
+    let (input, signature) = token.rsplit_once('.')?;
+    let signature = BASE64_URL_SAFE_NO_PAD.decode(signature).ok()?;
+    UnparsedPublicKey::new(&ECDSA_P256_SHA256_FIXED, key).verify(input.as_bytes(), &signature).ok()?;
+    let claims: Value = serde_json::from_slice(&BASE64_URL_SAFE_NO_PAD.decode(input.split_once('.')?.1).ok()?).ok()?;
+    claims["aud"].as_str().filter(|_| claims["exp"].as_i64() > Some(now() / SECOND)).map(str::to_owned)
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use std::io::{self, Write as _};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use assayer_sandbox::{Demo, Options, PracticeToken, SandboxError, Server, Tampering};
+use assayer_sandbox::{Conduct, Demo, Options, PracticeToken, SandboxError, Server, Tampering};
 use clap::Parser;
 
 /// A practice institution for Assayer. Everything that it makes is practice data.
@@ -27,13 +27,15 @@ enum Command {
     },
     /// List the faults that `generate --tamper` can plant, and the finding that each should cause
     Tamperings,
-    /// Serve a folder's bundles as an RBIP Auditor API on 127.0.0.1, until interrupted
+    /// Serve a folder as a whole institution, with its witnesses, on 127.0.0.1, until interrupted
     Serve {
         /// A folder that `demo` or `generate` wrote
         dir: PathBuf,
         /// The port [default: a free one]
         #[arg(long, value_name = "N")]
         port: Option<u16>,
+        #[command(flatten)]
+        conduct: Conduct,
     },
     /// Make a SoftHSM2 token with a practice key and certificate, for signing Proof-Points
     Token {
@@ -44,7 +46,7 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    match run(Command::parse()) {
+    match run(assayer_manual::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("assayer-sandbox: {error}");
@@ -62,7 +64,7 @@ fn run(command: Command) -> Result<(), Box<dyn std::error::Error>> {
                 say(&format!("{:<5} {one:<28} {:<25} {}", one.protocol(), one.code(), one.story()));
             }
         }
-        Command::Serve { dir, port } => serve(&dir, port.unwrap_or(0))?,
+        Command::Serve { dir, port, conduct } => serve(&dir, port.unwrap_or(0), &conduct)?,
         Command::Token { out } => {
             let conf = PracticeToken::configure(&out)?;
             // SAFETY: no other thread has been started, so none can be reading the environment.
@@ -85,16 +87,18 @@ fn describe(demo: &Demo) {
     say(&format!("Next: assayer verify \"{}\" --trust \"{}\"", demo.evidence().display(), demo.trust().display()));
 }
 
-fn serve(dir: &Path, port: u16) -> Result<(), SandboxError> {
-    let server = Server::start(dir, port)?;
+fn serve(dir: &Path, port: u16, conduct: &Conduct) -> Result<(), SandboxError> {
+    let server = Server::start_with(dir, port, conduct)?;
     say(&server.url());
     let files = [("cert", "client.pem"), ("key", "client.key"), ("ca", "ca.pem"), ("token-file", "token.jwt")];
     let flags = files.map(|(flag, file)| format!("--{flag} \"{}\"", dir.join("access").join(file).display()));
-    say(&format!(
-        "Serving practice data until interrupted. To fetch it:\n  assayer pull {} {} --out pulled",
-        server.url(),
-        flags.join(" ")
-    ));
+    let (auditor, flags, services) = (server.url(), flags.join(" "), server.services().display());
+    say(&format!("Serving practice data until interrupted.\n\nTo pull it:\n  assayer pull {auditor} {flags} --out pulled"));
+    say(&format!("To fetch its witnesses:\n  assayer fetch pulled --trust DIR --services \"{services}\"\n"));
+    say(&format!("Internal API  {}\nPublic API    {}", server.read_url(), server.public_url()));
+    say(&format!("OMP           {0}/omp/v1/\nRSP           {0}/rsp/v1/", server.origin()));
+    say(&format!("SCITT         {0}/scitt/vcp/ and {0}/scitt/scrapi/", server.origin()));
+    say(&format!("Witnesses     {0}\nTime stamps   {0}tsa", server.witness_url()));
     loop {
         std::thread::park();
     }

@@ -13,6 +13,10 @@ impl Proof {
         Self { bytes: [MAGIC, &[VERSION, SHA256], digest].concat(), value: digest.to_vec() }
     }
 
+    pub(crate) fn size(&self) -> usize {
+        self.bytes.len()
+    }
+
     pub(crate) fn value(&self) -> &[u8] {
         &self.value
     }

@@ -35,6 +35,11 @@ impl Checkpoint {
 }
 
 impl Network {
+    /// The height from which headers must run for the block at `height` to count, by the built-in checkpoints.
+    pub fn run_start(self, height: u32) -> u32 {
+        (height / PERIOD).min(self.periods().len().saturating_sub(1) as u32) * PERIOD
+    }
+
     pub(super) fn params(self) -> &'static Params {
         match self {
             Self::Mainnet => &Params::MAINNET,

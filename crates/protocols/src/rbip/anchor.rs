@@ -7,11 +7,12 @@ use assayer_proofs::digest::{self, Hash, Hash256};
 use assayer_proofs::encoding::base64;
 use assayer_proofs::json::Value;
 
-use super::bundle::Bundle;
+use super::bundle::{Bundle, Seal};
+use super::succession;
 use crate::fields::{self, DRIFT};
 use crate::sheet::{Note, ensure};
 use crate::witness::{Chain, HeaderSays, NamedBlock, Proof, Witnesses};
-use crate::{Audit, Check, Code, wording};
+use crate::{Audit, Check, Code, Need, wording};
 
 /// A `blockchain_anchor`.
 pub(super) struct Anchor {
@@ -121,6 +122,14 @@ impl Claims {
         [Chain::Bitcoin, Chain::Ethereum(None)].into_iter().any(|chain| self.is_on(chain))
     }
 
+    /// Any Ethereum node can prove a transaction that the bundle only names.
+    fn provable(&self, seal: &Seal) -> Option<Need> {
+        let hash = digest::parse_hex(self.transaction.as_ref()?);
+        let hash: Hash = hash.filter(|_| self.chain.is_some() && self.is_on(Chain::Ethereum(None)))?;
+        let digests = succession::every_start(seal).into_iter().map(hex::encode).collect();
+        Some(Need::EthereumProof { transaction: hex::encode(hash), digests })
+    }
+
     fn unsupported(&self) -> Note {
         let chain = self.chain.as_deref().unwrap_or_default();
         Note::new(
@@ -196,7 +205,7 @@ pub(super) fn check(bundle: &mut Bundle, starts: Option<&[Hash]>, witnesses: &Wi
         (Err(note), _) if note.is_failure() => Err(note),
         (Err(note), starts) => {
             let supplied = |start: &Hash| witnesses.starting_from(start, |proof| claims.are_about(proof));
-            starts.unwrap_or_default().iter().find_map(supplied).ok_or(note)
+            starts.unwrap_or_default().iter().find_map(supplied).ok_or_else(|| note.needing(claims.provable(seal)))
         }
         (Ok(own), Some(starts)) => upgraded(own, &claims, starts, witnesses),
         (Ok(own), None) if own.result.is_err() => Ok(own),

@@ -6,7 +6,7 @@ use super::bundle::{self, Bundle, Identity, ReadBundle};
 use super::{Kind, carried, recognise};
 use crate::sheet::Note;
 use crate::trust::normal_doi;
-use crate::{Audit, Check, Code, Place};
+use crate::{Audit, Check, Code, Finality, Need, Place};
 
 pub(super) fn check(bundle: &mut Bundle, audit: Audit<'_>) {
     let Some(seal) = &bundle.seal else { return };
@@ -51,6 +51,10 @@ pub(super) fn fetch(doi: &str, id: &str, place: Place, audit: Audit<'_>) -> Resu
         if deposit.text("bundle_id") == Some(id) && best.as_ref().is_none_or(|(most, _)| completeness > *most) {
             best = Some((completeness, bundle::read(deposit, place, audit)));
         }
+    })
+    .map_err(|note| {
+        let need = note.0.need.is_some().then(|| Need::Deposit { doi: normal_doi(doi), anchor: Some(Finality::of(audit)) });
+        note.needing(need)
     })?;
     let absent =
         || Note::new(Code::ArchiveMismatch, format!("No file deposited under DOI {} is bundle {id}.", normal_doi(doi)));

@@ -33,6 +33,8 @@ pub(crate) struct Package {
     pub(super) model: Option<String>,
     pub(super) roots: Vec<Root>,
     pub(super) has_cid: bool,
+    /// Where IPFS has the payload.
+    pub(super) cid: Option<String>,
     pub(super) claims_quantum: bool,
 }
 
@@ -69,12 +71,15 @@ impl Package {
             model: value.get("federated").and_then(|round| round.text("global_model_doi")).map(normal_doi),
             roots: trees::read(value, form, kind, &mut sheet),
             has_cid: of_rem("ipfs_cid").is_some(),
+            cid: None,
             claims_quantum: rem.and_then(|rem| rem.get("quantum_resilient")?.as_bool()) == Some(true),
             place,
             sheet,
         };
         let addresses = [of_rem("ipfs_cid"), sole_payload.and_then(|payload| payload.text("cid")).map(str::to_owned)];
         addresses.iter().flatten().for_each(|address| package.check_address(address));
+        // The other kind of address, `algorithm:hex`, leads nowhere.
+        package.cid = addresses.into_iter().flatten().find(|address| !address.trim_start_matches("ipfs://").contains(':'));
         if value.get("digests").is_some_and(|digests| digests.present("root").is_some()) {
             let message = "A digests.root over chunks is stated, but the draft does not say how to compute it; it was not checked.";
             package.sheet.note(Check::Digest, Note::new(Code::ReadingWeak, message).reaching(Reach::RecordOrSource));

@@ -11,7 +11,7 @@ use super::trees::Window;
 use crate::files::Files;
 use crate::payloads::Payloads;
 use crate::sheet::{Note, Sheet};
-use crate::{Check, Code};
+use crate::{Check, Code, Need};
 
 /// What a package's file name adds to its payload's.
 pub(super) const SUFFIXES: [&str; 2] = [".rsp.json", ".rsp.cbor"];
@@ -29,7 +29,8 @@ pub(super) fn check(package: &Package, payloads: &mut Payloads<'_>, sheet: &mut 
             Code::PayloadAbsent,
             "The artifact itself was not supplied, so only its description was checked.",
         );
-        sheet.note(Check::Digest, note);
+        let address = package.cid.clone().zip(package.digest(Algorithm::Sha256).map(hex::encode));
+        sheet.note(Check::Digest, note.needing(address.map(|(cid, sha256)| Need::Payload { cid, sha256 })));
     }
     let mut held = BTreeMap::new();
     for (name, holds) in files.into_iter().flat_map(|file| check_file(package, file, payloads, sheet)) {

@@ -5,7 +5,7 @@ use assayer_proofs::json::Value;
 
 use super::{HeaderSays, NamedBlock, Proof, Witness, judge_blocks};
 use crate::sheet::Note;
-use crate::{Audit, Code, fields};
+use crate::{Audit, Code, Need, fields};
 
 /// The chain that a proof's blocks are on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,7 +93,8 @@ fn on_ethereum(inclusion: &Inclusion, audit: Audit<'_>) -> (NamedBlock, Result<W
         "No trusted block hash links to Ethereum block {number}, which the proof gives as 0x{}.",
         hex::encode(hash)
     );
-    (block(HeaderSays::Nothing), Err(Note::new(Code::HeaderMissing, message)))
+    let need = Need::EthereumBlock { chain_id: id, number };
+    (block(HeaderSays::Nothing), Err(Note::new(Code::HeaderMissing, message).needing(Some(need))))
 }
 
 fn named(inclusion: &Inclusion, chain: Chain, header: HeaderSays) -> NamedBlock {

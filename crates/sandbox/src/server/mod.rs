@@ -1,110 +1,115 @@
-//! The practice Auditor API: TLS 1.3 on loopback, a client certificate and a bearer token.
+//! The practice institution on loopback: its node over TLS 1.3, and the independent witnesses over plain HTTP.
 
-mod http;
-mod routes;
+mod archive;
+mod auditor;
+mod blocks;
+mod conduct;
+pub(crate) mod http;
+mod ledger;
+mod listener;
+mod self_check;
+mod witnesses;
 
-use std::io::{Read as _, Write as _};
-use std::net::{Ipv4Addr, Shutdown, SocketAddr, TcpListener, TcpStream};
-use std::path::Path;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::thread::{self, JoinHandle};
-use std::time::Duration;
-use std::{fmt, io};
+use std::fmt;
+use std::fs;
+use std::path::{Path, PathBuf};
 
-use rustls::pki_types::pem::PemObject as _;
-use rustls::pki_types::{CertificateDer, PrivateKeyDer};
-use rustls::server::WebPkiClientVerifier;
-use rustls::{RootCertStore, ServerConfig, ServerConnection, StreamOwned};
-
+use self::auditor::Api;
+pub use self::conduct::{Conduct, Lie};
 use self::http::{Reply, Request};
-use self::routes::Api;
-use crate::error::{Result, SandboxError};
+use self::listener::{Guard, Listener};
+use self::witnesses::Witnesses;
+use crate::error::{Result, SandboxError, at};
+use crate::node::Services;
 
-/// A running Auditor API. It stops listening when dropped.
+/// A running institution, with its witnesses. It stops listening when dropped.
 #[derive(Debug)]
 pub struct Server {
-    address: SocketAddr,
-    stopping: Arc<AtomicBool>,
-    listener: Option<JoinHandle<()>>,
+    institution: Listener,
+    witnesses: Listener,
+    services: PathBuf,
+}
+
+/// A part of a server.
+pub(crate) trait Routes: Send + Sync {
+    /// None for a request that is not this part's.
+    fn answer(&self, request: &Request) -> Option<Reply>;
 }
 
 impl Server {
     /// Serves a folder that [`write_demo`](crate::write_demo) or [`generate`](crate::generate) wrote, on a port of
-    /// 127.0.0.1. Port 0 takes a free one.
+    /// 127.0.0.1. Port 0 takes a free one. The witnesses always take a free one.
     pub fn start(dir: &Path, port: u16) -> Result<Self> {
-        let api = Arc::new(Api::load(dir)?);
-        let tls = Arc::new(tls_config(&dir.join("access"))?);
-        let cannot_listen = |source: io::Error| SandboxError::Listen { port, source };
-        let socket = TcpListener::bind((Ipv4Addr::LOCALHOST, port)).map_err(cannot_listen)?;
-        let address = socket.local_addr().map_err(cannot_listen)?;
-        let stopping = Arc::new(AtomicBool::new(false));
-        let stop = Arc::clone(&stopping);
-        let listener = thread::spawn(move || {
-            for client in socket.incoming().take_while(|_| !stop.load(Ordering::SeqCst)).flatten() {
-                let (api, tls) = (Arc::clone(&api), Arc::clone(&tls));
-                // A client that fails or leaves concerns nobody else.
-                let _ = thread::Builder::new().spawn(move || converse(&client, tls, &api));
-            }
-        });
-        Ok(Self { address, stopping, listener: Some(listener) })
+        Self::start_with(dir, port, &Conduct::default())
     }
 
-    /// The API's base, such as `https://127.0.0.1:8443/audit/v1/`.
+    /// The same, with another rate limit or with lies.
+    pub fn start_with(dir: &Path, port: u16, conduct: &Conduct) -> Result<Self> {
+        let path = dir.join("access").join("server.json");
+        let index = serde_json::from_slice(&fs::read(&path).map_err(unusable(&path))?).map_err(unusable(&path))?;
+        let guard = Guard::load(&dir.join("access"), &index)?;
+        let (institution, witnesses) = (listener::bind(port)?, listener::bind(0)?);
+        let elsewhere = format!("http://{}/", witnesses.1);
+
+        let stand_ins = Witnesses::new(dir, &elsewhere, conduct)?;
+        let services = dir.join("access").join("services.toml");
+        fs::write(&services, stand_ins.settings()).map_err(at(&services))?;
+        let node = Services::start(dir);
+        let api = Api::new(dir, &index, &elsewhere, conduct, node.clone())?;
+        let routes: Vec<Box<dyn Routes>> = vec![Box::new(node), Box::new(api)];
+        Ok(Self {
+            institution: Listener::start(institution, Some(guard), routes, conduct),
+            witnesses: Listener::start(witnesses, None, vec![Box::new(stand_ins)], conduct),
+            services,
+        })
+    }
+
+    /// The Auditor API's base, such as `https://127.0.0.1:8443/audit/v1/`.
     pub fn url(&self) -> String {
-        format!("https://{}{}", self.address, routes::BASE)
+        self.origin() + auditor::AUDITOR
     }
-}
 
-impl Drop for Server {
-    fn drop(&mut self) {
-        self.stopping.store(true, Ordering::SeqCst);
-        // The listener sees the flag only when a connection wakes it.
-        if TcpStream::connect(self.address).is_ok()
-            && let Some(listener) = self.listener.take()
-        {
-            let _ = listener.join();
-        }
+    /// The base of the internal API.
+    pub fn read_url(&self) -> String {
+        self.origin() + auditor::INTERNAL
     }
-}
 
-/// Answers one request, and closes.
-fn converse(socket: &TcpStream, tls: Arc<ServerConfig>, api: &Api) -> io::Result<()> {
-    socket.set_read_timeout(Some(PATIENCE))?;
-    socket.set_write_timeout(Some(PATIENCE))?;
-    socket.set_nodelay(true)?;
-    let mut stream = StreamOwned::new(ServerConnection::new(tls).map_err(io::Error::other)?, socket);
-    if let Ok(request) = Request::read(&mut stream) {
-        let reply =
-            request.map_or_else(|| Reply::error(400, "the request is not HTTP/1.1"), |request| api.answer(&request));
-        reply.write(&mut stream)?;
-        stream.conn.send_close_notify();
-        stream.flush()?;
+    /// The base of the public API.
+    pub fn public_url(&self) -> String {
+        self.origin() + auditor::PUBLIC
     }
-    // Closing with bytes unread would reset the connection, and a refused client might never see the alert.
-    socket.shutdown(Shutdown::Write)?;
-    io::copy(&mut socket.take(1 << 20), &mut io::sink()).map(drop)
-}
 
-fn tls_config(access: &Path) -> Result<ServerConfig> {
-    let [ca, certificate, key] = ["ca.pem", "server.pem", "server.key"].map(|name| access.join(name));
-    let provider = Arc::new(rustls::crypto::aws_lc_rs::default_provider());
-    let mut roots = RootCertStore::empty();
-    roots.add(CertificateDer::from_pem_file(&ca).map_err(unusable(&ca))?).map_err(unusable(&ca))?;
-    let clients = WebPkiClientVerifier::builder_with_provider(roots.into(), Arc::clone(&provider)).build();
-    ServerConfig::builder_with_provider(provider)
-        .with_protocol_versions(&[&rustls::version::TLS13])
-        .map_err(unusable(access))?
-        .with_client_cert_verifier(clients.map_err(unusable(&ca))?)
-        .with_single_cert(
-            vec![CertificateDer::from_pem_file(&certificate).map_err(unusable(&certificate))?],
-            PrivateKeyDer::from_pem_file(&key).map_err(unusable(&key))?,
-        )
-        .map_err(unusable(&key))
+    /// The institution's scheme, host and port.
+    pub fn origin(&self) -> String {
+        format!("https://{}", self.institution.address)
+    }
+
+    /// Where the witnesses are, such as `http://127.0.0.1:8080/`. The time-stamping authority is at `tsa` under it.
+    pub fn witness_url(&self) -> String {
+        format!("http://{}/", self.witnesses.address)
+    }
+
+    /// The file that names the witnesses, for `assayer fetch --services`.
+    pub fn services(&self) -> &Path {
+        &self.services
+    }
 }
 
 fn unusable<E: fmt::Display>(path: &Path) -> impl FnOnce(E) -> SandboxError + '_ {
     move |reason| SandboxError::NotServable { path: path.to_owned(), reason: reason.to_string() }
 }
 
-const PATIENCE: Duration = Duration::from_secs(30);
+/// The paths in a folder, in the order of their names; none if there is no such folder.
+fn listing(folder: &Path) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    let mut paths: Vec<PathBuf> = entries
+        .filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'))
+        .map(|entry| entry.path())
+        .collect();
+    paths.sort();
+    paths
+}
+
+fn found(body: Option<serde_json::Value>, absence: &str) -> Reply {
+    body.map_or_else(|| Reply::error(404, absence), |body| Reply::json(200, &body))
+}

@@ -1,7 +1,4 @@
 //! Pulling from sound and unsound servers on loopback.
-#![cfg(test)]
-
-mod common;
 
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -9,7 +6,8 @@ use std::time::Duration;
 use std::{fs, thread};
 
 use assayer_remote::{Progress, RemoteError};
-use common::{Bank, Setup, bundle, reply};
+
+use crate::bank::{Bank, Setup, bundle, reply};
 
 /// Lists `a`, `b` and `c` in both page shapes, with an overlap, and serves any id.
 fn honest(target: &str, out: &mut dyn Write) -> io::Result<()> {
@@ -30,7 +28,7 @@ fn files(ids: &[&str]) -> Vec<(String, String)> {
 #[test]
 fn every_listed_bundle_is_saved_byte_for_byte_and_no_page_is() {
     let mut bank = Bank::start(Setup::Sound, honest);
-    assert_eq!(bank.pull(&[]).unwrap().bundles, 3);
+    assert_eq!(bank.pull(&[]).unwrap().new.len(), 3);
     assert_eq!(bank.saved(), files(&["a", "b", "c"]));
     assert_eq!(bank.requests().len(), 7);
     assert!(bank.requests().iter().all(|head| head.contains("authorization: Bearer secret.token.value\r\n")));
@@ -98,7 +96,7 @@ fn each_tls_failure_has_its_own_message_and_sends_no_request() {
 
 #[test]
 fn a_self_signed_server_is_trusted_when_it_is_the_given_ca() {
-    assert_eq!(Bank::start(Setup::ServerIsTheCa, honest).pull(&["a"]).unwrap().bundles, 1);
+    assert_eq!(Bank::start(Setup::ServerIsTheCa, honest).pull(&["a"]).unwrap().new.len(), 1);
 }
 
 #[test]
@@ -109,7 +107,7 @@ fn a_wrong_reply_is_explained_and_nothing_is_saved() {
         ("404 Not Found", "", "has no bundle \"a\""),
         ("500 Oops", "\x1b[2J", "HTTP 500"),
         ("206 Partial Content", r#"{"bundle_id":"a"}"#, "HTTP 206"),
-        ("302 Found\r\nLocation: /audit/v1/bundles/b", "", "redirects are not followed"),
+        ("302 Found", "", "that is not followed"),
         ("429 Slow Down\r\nRetry-After: 86400", "", "another 86400 s"),
         ("200 OK", "<html>Sign in</html>", "not a JSON bundle"),
         ("200 OK", "", "empty or cut short"),
@@ -123,6 +121,34 @@ fn a_wrong_reply_is_explained_and_nothing_is_saved() {
         assert!(message.contains(expected) && !message.contains("secret") && !message.contains('\x1b'), "{message}");
         assert_eq!((bank.saved(), bank.requests().len()), (vec![], 1));
     }
+}
+
+#[test]
+fn a_redirect_is_followed_only_within_the_same_server() {
+    let other = Bank::start(Setup::Sound, honest);
+    let away = format!("307 Moved\r\nLocation: {}bundles/away", other.url);
+    let bank = Bank::start(Setup::Sound, move |target, out| match target {
+        "bundles/near" => reply(out, "301 Moved\r\nLocation: ../old", ""),
+        "old" => reply(out, "200 OK", &bundle("near")),
+        "bundles/round" => reply(out, "302 Found\r\nLocation: round", ""),
+        _ => reply(out, &away, ""),
+    });
+    bank.pull(&["near"]).unwrap();
+    assert!(matches!(bank.pull(&["away"]), Err(RemoteError::Redirected { .. })));
+    assert!(bank.pull(&["round"]).unwrap_err().to_string().contains("redirects without end"));
+    assert_eq!((bank.saved(), other.requests().len()), (files(&["near"]), 0));
+}
+
+#[test]
+fn a_cut_reply_goes_on_where_it_stopped() {
+    let (whole, calls) = (bundle("a"), AtomicUsize::new(0));
+    let bank = Bank::start(Setup::Sound, move |_, out| match calls.fetch_add(1, Ordering::SeqCst) {
+        0 => write!(out, "HTTP/1.1 200 OK\r\nETag: \"1\"\r\nContent-Length: {}\r\n\r\n{}", whole.len(), &whole[..20]),
+        _ => reply(out, &format!("206 Partial\r\nContent-Range: bytes 20-{}/*", whole.len() - 1), &whole[20..]),
+    });
+    bank.pull(&["a"]).unwrap();
+    assert_eq!(bank.saved(), files(&["a"]));
+    assert!(bank.requests()[1].contains("range: bytes=20-\r\nif-range: \"1\""));
 }
 
 #[test]
@@ -210,10 +236,7 @@ fn retry_after_is_honoured_but_not_for_ever() {
         _ => honest(target, out),
     });
     let mut events = Vec::new();
-    let client = bank.client().unwrap();
-    client
-        .pull_bundles(&["a".into()], &bank.path("out"), &AtomicBool::new(false), &mut |event| events.push(event))
-        .unwrap();
+    bank.pull_watched(&["a"], &AtomicBool::new(false), &mut |event| events.push(event)).unwrap();
     let [one, none] = [1, 0].map(|seconds| Progress::Waiting(Duration::from_secs(seconds)));
     assert_eq!(events, [Progress::Fetching { done: 0, known: 1 }, one, none]);
 
@@ -230,7 +253,7 @@ fn cancelling_keeps_what_was_saved() {
     });
     let cancel = AtomicBool::new(false);
     let mut on_wait = |event: Progress| cancel.store(matches!(event, Progress::Waiting(_)), Ordering::SeqCst);
-    let outcome = bank.client().unwrap().pull_bundles(&[], &bank.path("out"), &cancel, &mut on_wait);
+    let outcome = bank.pull_watched(&[], &cancel, &mut on_wait);
     assert!(matches!(outcome, Err(RemoteError::Cancelled)));
     assert_eq!(bank.saved(), files(&["a"]));
 }
@@ -265,7 +288,7 @@ fn a_bad_credential_is_named_but_not_quoted() {
         ("token", "secret one\nsecret two", "not a bearer token"),
         ("token", "\n", "not a bearer token"),
         ("client.key", "-----BEGIN PRIVATE KEY-----\nsecret!", "no readable PEM private key"),
-        ("client.key", "-----BEGIN ENCRYPTED PRIVATE KEY-----\nsecret", "encrypted key"),
+        ("client.key", "-----BEGIN ENCRYPTED PRIVATE KEY-----\nsecretAA\n-----END", "by a password"),
         ("client.pem", "secret", "no readable PEM certificate"),
         ("ca.pem", "-----BEGIN CERTIFICATE-----\nAAAA\n-----END CERTIFICATE-----", "no usable certificate"),
     ];

@@ -7,7 +7,8 @@ use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 use std::{fs, thread};
 
-use assayer_remote::{Client, Limits, Pulled, RemoteError};
+use assayer_remote::rbip::{Node, Selection};
+use assayer_remote::{Access, Bearer, Client, Identity, Limits, Progress, RemoteError, Saved, Watcher};
 use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, DnType, IsCa, KeyPair};
 use rustls::server::WebPkiClientVerifier;
 use rustls::{RootCertStore, ServerConfig, ServerConnection, StreamOwned};
@@ -64,13 +65,26 @@ impl Bank {
     }
 
     pub(crate) fn client(&self) -> Result<Client, RemoteError> {
-        Client::new(&self.url, &self.path("client.pem"), &self.path("client.key"), &self.path("ca.pem"), self.limits)?
-            .with_token_file(&self.path("token"))
+        let mut access = Access::default();
+        access.identity = Some(Identity::from_files(&self.path("client.pem"), Some(&self.path("client.key")), None)?);
+        access.bearer = Some(Bearer::from_file(&self.path("token"))?);
+        (access.ca, access.limits) = (Some(self.path("ca.pem")), self.limits);
+        Client::new(&self.url, &access)
     }
 
-    pub(crate) fn pull(&self, ids: &[&str]) -> Result<Pulled, RemoteError> {
-        let ids: Vec<String> = ids.iter().map(|id| id.to_string()).collect();
-        self.client()?.pull_bundles(&ids, &self.path("out"), &AtomicBool::new(false), &mut drop)
+    pub(crate) fn pull(&self, ids: &[&str]) -> Result<Saved, RemoteError> {
+        self.pull_watched(ids, &AtomicBool::new(false), &mut drop)
+    }
+
+    pub(crate) fn pull_watched(
+        &self,
+        ids: &[&str],
+        cancel: &AtomicBool,
+        progress: &mut dyn FnMut(Progress),
+    ) -> Result<Saved, RemoteError> {
+        let mut selection = Selection::default();
+        selection.ids = ids.iter().map(|id| id.to_string()).collect();
+        Node::new(&self.client()?, None, &self.path("out")).pull(&selection, &mut Watcher::new(cancel, progress))
     }
 
     /// The name and content of everything in the output folder.
