@@ -15,6 +15,7 @@ mod ethereum;
 mod folder;
 mod jws;
 mod merkle;
+mod node;
 mod omp;
 pub mod options;
 mod ots;
@@ -32,13 +33,11 @@ mod vcp;
 
 use std::path::{Path, PathBuf};
 
-use serde_json::Value;
-
 use crate::chain::Chain;
 pub use crate::error::SandboxError;
 use crate::folder::Folder;
 pub use crate::options::Options;
-pub use crate::server::Server;
+pub use crate::server::{Conduct, Lie, Server};
 pub use crate::tampering::{Planted, Tampering};
 pub use crate::token::{PracticeKey, PracticeToken, PracticeTokenError};
 
@@ -107,7 +106,7 @@ pub fn generate(dir: &Path, options: &Options) -> Result<Demo, SandboxError> {
         out.write("trust/headers/regtest.bin", chain.headers())?;
     }
     out.write("trust/policy.toml", policy(&[rbip.heads, omp.heads, vcp.heads].concat()))?;
-    access::write(&out, options.rbip_tree, &rbip.served)?;
+    access::write(&out, options.rbip_tree)?;
     out.write("README.txt", readme(&faults))?;
     Ok(Demo { dir: dir.to_owned(), faults })
 }
@@ -117,8 +116,6 @@ pub fn generate(dir: &Path, options: &Options) -> Result<Demo, SandboxError> {
 struct Produced {
     faults: Vec<Planted>,
     heads: Vec<Head>,
-    /// The server's index entry for each bundle.
-    served: Vec<Value>,
 }
 
 /// A source, and the alternatives for the newest value that the examiner saw in its chain.

@@ -1,0 +1,8 @@
+//! The practice institution's write side: what it takes in must verify, and what breaks its rules must be refused.
+
+mod bank;
+mod omp;
+mod rbip;
+mod rsp;
+mod scitt;
+mod webhooks;
