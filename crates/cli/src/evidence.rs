@@ -9,7 +9,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 #[derive(clap::Args)]
 pub(crate) struct EvidenceArgs {
-    /// Evidence: files, folders, ZIP or gzip files
+    /// Evidence: files, folders, ZIP or gzip files; or one case, with the trust that it holds
     #[arg(value_name = "PATH", required = true)]
     paths: Vec<PathBuf>,
     /// Your trust folder: keys, authorities, block headers, archive snapshots and policy.toml
@@ -29,24 +29,32 @@ impl EvidenceArgs {
         if let Some(time) = self.at {
             request = request.at(time);
         }
-        let (monitor, (running, finished)) = (&Monitor::default(), channel::<()>());
-        std::thread::scope(|scope| {
-            scope.spawn(move || {
-                // It draws only on a terminal.
-                let style = ProgressStyle::with_template("{wide_bar} {percent:>3}% {msg}");
-                let bar = ProgressBar::new(1).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
-                loop {
-                    let progress = monitor.progress();
-                    bar.set_length(progress.bytes_total.max(1));
-                    bar.set_position(progress.bytes_done);
-                    bar.set_message(format!("{} ({} read)", progress.stage.title(), grouped(progress.records)));
-                    if finished.recv_timeout(Duration::from_millis(100)) != Err(RecvTimeoutError::Timeout) {
-                        return bar.finish_and_clear();
-                    }
-                }
-            });
-            let _running = running;
-            examine(&request, monitor)
-        })
+        with_progress(|monitor| examine(&request, monitor))
     }
+}
+
+/// Draws a progress bar while `work` runs.
+pub(crate) fn with_progress<T>(work: impl FnOnce(&Monitor) -> T) -> T {
+    let (monitor, (running, finished)) = (&Monitor::default(), channel::<()>());
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            // It draws only on a terminal.
+            let style = ProgressStyle::with_template("{wide_bar} {percent:>3}% {msg}");
+            let bar = ProgressBar::new(1).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+            loop {
+                let progress = monitor.progress();
+                bar.set_length(progress.bytes_total.max(1));
+                bar.set_position(progress.bytes_done);
+                bar.set_message(match progress.records {
+                    0 => progress.stage.title().to_owned(),
+                    records => format!("{} ({} read)", progress.stage.title(), grouped(records)),
+                });
+                if finished.recv_timeout(Duration::from_millis(100)) != Err(RecvTimeoutError::Timeout) {
+                    return bar.finish_and_clear();
+                }
+            }
+        });
+        let _running = running;
+        work(monitor)
+    })
 }

@@ -4,30 +4,14 @@ use std::collections::BTreeMap;
 use std::fs::Metadata;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::time::SystemTime;
 
 use walkdir::WalkDir;
 
-/// The files on disk that a verification reads, in a fixed order.
+use crate::file::{InputFile, Obstacle};
+
+/// The files that a verification reads, in a fixed order.
 #[derive(Debug)]
-pub struct Inputs(pub(crate) Vec<Input>);
-
-#[derive(Clone, Debug)]
-pub(crate) struct Input {
-    pub(crate) path: PathBuf,
-    pub(crate) name: String,
-    pub(crate) size: u64,
-    pub(crate) modified: Option<SystemTime>,
-    /// Why it is not to be opened.
-    pub(crate) obstacle: Option<Obstacle>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Obstacle {
-    /// A pipe or a device, which could block for ever.
-    Special,
-    Unlistable(String),
-}
+pub struct Inputs(pub(crate) Vec<InputFile>);
 
 /// A path that cannot be used at all.
 #[derive(Debug, thiserror::Error)]
@@ -38,6 +22,21 @@ pub struct InputError {
 }
 
 impl Inputs {
+    /// These files, in this order.
+    pub fn new(files: Vec<InputFile>) -> Self {
+        Self(files)
+    }
+
+    /// The files.
+    pub fn files(&self) -> &[InputFile] {
+        &self.0
+    }
+
+    /// The names of the files that an RSP package beside them describes, and that are therefore only hashed.
+    pub fn payload_names(&self) -> std::collections::HashSet<String> {
+        crate::pipeline::payload_names(self.0.iter().map(|file| &file.name))
+    }
+
     /// Lists files and folders, leaving out the `trust` folder if it lies within them.
     pub fn list(paths: &[PathBuf], trust: Option<&Path>) -> Result<Self, InputError> {
         let mut roots = Vec::new();
@@ -80,7 +79,8 @@ impl Inputs {
                     }
                     Err(cause) => (0, None, Some(Obstacle::Unlistable(cause))),
                 };
-                found.insert(path.clone(), Input { name: relative_name(&path, &base), path, size, modified, obstacle });
+                let name = relative_name(&path, &base);
+                found.insert(path.clone(), InputFile { name, path, size, modified, obstacle, holder: None });
             }
         }
         Ok(Self(found.into_values().collect()))

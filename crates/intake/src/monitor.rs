@@ -1,8 +1,8 @@
 //! Progress and cancellation, shared between a verification and whoever watches it.
 
-use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// A handle on one verification. Its clones are the same handle.
 #[derive(Clone, Debug, Default)]
@@ -10,8 +10,7 @@ pub struct Monitor(Arc<State>);
 
 #[derive(Debug, Default)]
 struct State {
-    reading: AtomicBool,
-    linking: AtomicBool,
+    stage: Mutex<Option<Stage>>,
     cancelled: AtomicBool,
     bytes_done: AtomicU64,
     bytes_total: AtomicU64,
@@ -42,6 +41,12 @@ pub enum Stage {
     Reading,
     /// Checking what spans records.
     Linking,
+    /// Copying files into a case.
+    Copying,
+    /// Checking that a case's files still have their digests.
+    Checking,
+    /// Storing the results in a case.
+    Indexing,
 }
 
 impl Stage {
@@ -51,6 +56,9 @@ impl Stage {
             Self::Preparing => "Loading the trust folder",
             Self::Reading => "Checking records",
             Self::Linking => "Checking chains, anchors and archives",
+            Self::Copying => "Copying the evidence into the case",
+            Self::Checking => "Checking the case file",
+            Self::Indexing => "Indexing the results",
         }
     }
 }
@@ -64,11 +72,7 @@ pub struct CancelledError;
 impl Monitor {
     /// The progress now.
     pub fn progress(&self) -> Progress {
-        let stage = match (self.0.reading.load(Relaxed), self.0.linking.load(Relaxed)) {
-            (_, true) => Stage::Linking,
-            (true, _) => Stage::Reading,
-            _ => Stage::Preparing,
-        };
+        let stage = self.0.stage.lock().unwrap_or_else(PoisonError::into_inner).unwrap_or(Stage::Preparing);
         let (bytes_total, records) = (self.0.bytes_total.load(Relaxed), self.0.records.load(Relaxed));
         Progress { stage, bytes_done: self.0.bytes_done.load(Relaxed).min(bytes_total), bytes_total, records }
     }
@@ -83,17 +87,20 @@ impl Monitor {
         if self.0.cancelled.load(Relaxed) { Err(CancelledError) } else { Ok(()) }
     }
 
-    pub(crate) fn start_reading(&self, bytes_total: u64) {
+    /// Begins a stage that has this many bytes to get through.
+    pub fn start(&self, stage: Stage, bytes_total: u64) {
         self.0.bytes_total.store(bytes_total, Relaxed);
-        self.0.reading.store(true, Relaxed);
+        self.set_bytes(0);
+        self.enter(stage);
     }
 
-    pub(crate) fn start_linking(&self) {
-        self.0.linking.store(true, Relaxed);
-    }
-
-    pub(crate) fn add_bytes(&self, count: u64) {
+    /// Counts bytes as done.
+    pub fn add_bytes(&self, count: u64) {
         self.0.bytes_done.fetch_add(count, Relaxed);
+    }
+
+    pub(crate) fn enter(&self, stage: Stage) {
+        *self.0.stage.lock().unwrap_or_else(PoisonError::into_inner) = Some(stage);
     }
 
     pub(crate) fn set_bytes(&self, count: u64) {

@@ -1,7 +1,6 @@
 //! Streams the files through the checks: one thread reads and cuts, all cores check, and the results come in order.
 
 use std::collections::HashSet;
-use std::fs::File;
 use std::io::{self, BufReader, Read, Seek};
 use std::ops::Range;
 use std::sync::Arc;
@@ -12,8 +11,9 @@ use assayer_protocols::{Collation, FileFacts, Place, Reader, Readout};
 use rayon::prelude::*;
 use zip::ZipArchive;
 
-use crate::inputs::{Inputs, Obstacle};
-use crate::monitor::{CancelledError, Monitor};
+use crate::file::{Content, Obstacle};
+use crate::inputs::Inputs;
+use crate::monitor::{CancelledError, Monitor, Stage};
 use crate::sniff::{self, Format, read_head};
 use crate::store::{Origin, Store};
 use crate::unpack::{self, Allowance, Step};
@@ -25,7 +25,7 @@ pub fn read<'t>(
     reader: &Reader<'t>,
     monitor: &Monitor,
 ) -> Result<(Collation<'t>, Store), CancelledError> {
-    monitor.start_reading(inputs.0.iter().map(|input| input.size).sum());
+    monitor.start(Stage::Reading, inputs.0.iter().map(|input| input.size).sum());
     let (sender, batches) = sync_channel::<Batch>(1);
     let mut collation = Collation::new(reader);
     let store = std::thread::scope(|scope| {
@@ -38,7 +38,7 @@ pub fn read<'t>(
         feeding.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })?;
     monitor.proceed()?;
-    monitor.start_linking();
+    monitor.enter(Stage::Linking);
     Ok((collation, store))
 }
 
@@ -82,12 +82,12 @@ impl Feeder<'_> {
         let (mut done, payloads) = (0, payload_names(self.store.inputs.iter().map(|input| &input.name)));
         for (index, input) in self.store.inputs.clone().into_iter().enumerate() {
             let is_payload = payloads.contains(&input.name);
-            let file = self.register(input.name, None, index, Vec::new());
-            let result = match input.obstacle {
+            let file = self.register(input.name.clone(), None, index, Vec::new());
+            let result = match input.obstacle.clone() {
                 Some(Obstacle::Special) => Ok(()),
                 Some(Obstacle::Unlistable(cause)) => Err(io::Error::other(cause)),
                 None if is_payload => Ok(()),
-                None => File::open(&input.path).and_then(|opened| self.feed_from_disk(file, opened, input.size)),
+                None => input.open().and_then(|opened| self.feed_from_disk(file, opened, input.size)),
             };
             self.conclude(file, result)?;
             done += input.size;
@@ -97,7 +97,7 @@ impl Feeder<'_> {
         Ok(self.store)
     }
 
-    fn feed_from_disk(&mut self, file: u32, opened: File, size: u64) -> io::Result<()> {
+    fn feed_from_disk(&mut self, file: u32, opened: Box<dyn Content>, size: u64) -> io::Result<()> {
         let mut reader = Counted { file: opened, monitor: self.monitor };
         let (head, allowance) = (read_head(&mut reader)?, Allowance::for_size(size));
         if self.sniff(file, &head) == Format::Zip {
@@ -257,7 +257,7 @@ impl Feeder<'_> {
 }
 
 /// The files that an RSP package beside them describes. They may be huge, or look like anything, so they are only hashed.
-fn payload_names<'a>(names: impl Iterator<Item = &'a String>) -> HashSet<String> {
+pub(crate) fn payload_names<'a>(names: impl Iterator<Item = &'a String>) -> HashSet<String> {
     let described = |name: &String| {
         let (stem, suffix) = name.split_at_checked(name.len().checked_sub(".rsp.json".len())?)?;
         [".rsp.json", ".rsp.cbor"].iter().any(|known| suffix.eq_ignore_ascii_case(known)).then(|| stem.to_owned())
@@ -267,7 +267,7 @@ fn payload_names<'a>(names: impl Iterator<Item = &'a String>) -> HashSet<String>
 
 /// Reports what is read from disk as progress.
 struct Counted<'m> {
-    file: File,
+    file: Box<dyn Content>,
     monitor: &'m Monitor,
 }
 

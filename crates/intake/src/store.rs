@@ -1,29 +1,28 @@
 //! The files that were read, and the way back to each: for payloads' digests, and for showing a record.
 
-use std::fs::File;
 use std::io::{self, BufReader, Read};
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
 use assayer_proofs::digest::{Algorithm, Hash, Hasher};
-use assayer_protocols::{FileFacts, Files, LineEnds, Place};
+use assayer_protocols::{FileFacts, Files, LineEnds};
 use zip::ZipArchive;
 
-use crate::inputs::Input;
+use crate::file::{Content, InputFile};
 use crate::monitor::Monitor;
-use crate::scan::{Extent, Scanner};
 use crate::unpack::{self, Allowance, Step};
-use crate::{sequence, split, text};
 
 /// Every file of one verification, those within containers too.
 pub struct Store {
-    pub(crate) inputs: Vec<Input>,
+    pub(crate) inputs: Vec<InputFile>,
     pub(crate) facts: Vec<FileFacts>,
     pub(crate) origins: Vec<Origin>,
     monitor: Monitor,
     /// Reading a ZIP's directory again for each member would be quadratic.
-    last_zip: Mutex<Option<(usize, ZipArchive<BufReader<File>>)>>,
+    last_zip: Mutex<Option<(usize, Zip)>>,
 }
+
+type Zip = ZipArchive<BufReader<Box<dyn Content>>>;
 
 pub(crate) struct Origin {
     pub(crate) input: usize,
@@ -32,59 +31,26 @@ pub(crate) struct Origin {
     pub(crate) measured: Option<(u64, Hash)>,
 }
 
-/// A record that can no longer be read from its file.
-#[derive(Debug, thiserror::Error)]
-#[error("cannot read the record from {name} again: {cause}. Put the file back, or verify again")]
-pub struct RereadError {
-    name: String,
-    cause: io::Error,
-}
-
 impl Store {
-    pub(crate) fn new(inputs: Vec<Input>, monitor: Monitor) -> Self {
+    pub(crate) fn new(inputs: Vec<InputFile>, monitor: Monitor) -> Self {
         Self { inputs, facts: Vec::new(), origins: Vec::new(), monitor, last_zip: Mutex::default() }
     }
 
     /// The files on disk.
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.inputs.iter().map(|input| input.path.as_path())
+        self.inputs.iter().filter_map(InputFile::path)
     }
 
-    /// The JSON text of the record at a place; none for a binary proof.
-    pub fn text_at(&self, place: Place) -> Result<Option<String>, RereadError> {
-        let read = self.open(place.file, &mut |reader| {
-            if place.line == 0 {
-                io::copy(&mut reader.take(place.offset), &mut io::sink())?;
-                let mut scanner = Scanner::new(reader);
-                let length = sequence::next_item(&mut scanner).ok().flatten();
-                let item = length.map(|length| &scanner.window()[..length]).filter(|item| item[0] >= 0x80);
-                return Ok(item.and_then(sequence::shown));
-            }
-            let mut head = Vec::new();
-            reader.take(4).read_to_end(&mut head)?;
-            let mut text = text::decoded(&head, head.as_slice().chain(reader));
-            io::copy(&mut text.by_ref().take(place.offset), &mut io::sink())?;
-            let mut scanner = Scanner::new(text);
-            match scanner.extent(split::MOST) {
-                Extent::Bytes(length) => Ok(Some(String::from_utf8_lossy(&scanner.window()[..length]).into_owned())),
-                _ => Err(scanner.error.unwrap_or_else(|| io::Error::other("the record is not there"))),
-            }
-        });
-        let name = self.facts.get(place.file as usize).map(|facts| facts.name.clone()).unwrap_or_default();
-        read.map_err(|cause| RereadError { name, cause })
+    /// The files as they were given.
+    pub fn inputs(&self) -> &[InputFile] {
+        &self.inputs
     }
 
-    fn open<T>(&self, file: u32, use_file: &mut dyn FnMut(&mut dyn Read) -> io::Result<T>) -> io::Result<T> {
-        let origin = self.origins.get(file as usize).ok_or_else(|| io::Error::other("there is no such file"))?;
-        let input = &self.inputs[origin.input];
-        if input.obstacle.is_some() {
-            return Err(io::Error::other("it is not a regular file"));
-        }
-        let mut on_disk = File::open(&input.path)?;
-        let now = on_disk.metadata()?;
-        if (now.len(), now.modified().ok()) != (input.size, input.modified) {
-            return Err(io::Error::other("it has changed since it was first read"));
-        }
+    pub(crate) fn open<T>(&self, file: u32, use_file: &mut dyn FnMut(&mut dyn Read) -> io::Result<T>) -> io::Result<T> {
+        let no_file = || io::Error::other("there is no such file");
+        let origin = self.origins.get(file as usize).ok_or_else(no_file)?;
+        let input = self.inputs.get(origin.input).ok_or_else(no_file)?;
+        let mut on_disk = input.open()?;
         let allowance = Allowance::for_size(input.size);
         let Some((Step::Member(index), rest)) = origin.steps.split_first() else {
             return unpack::descend(&mut on_disk, &origin.steps, &allowance, use_file);

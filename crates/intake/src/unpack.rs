@@ -12,7 +12,7 @@ pub(crate) const MOST_NESTED: usize = 4;
 const MOST_IN_MEMORY: u64 = 256 << 20;
 
 /// How one file comes out of its container.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Step {
     Gunzip,
     Member(usize),

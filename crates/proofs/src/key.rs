@@ -146,6 +146,19 @@ impl PublicKey {
         sha256(&[&self.bytes])
     }
 
+    /// Its type, as people see it.
+    pub fn type_name(&self) -> &'static str {
+        match self.kind {
+            Kind::Rsa => "RSA",
+            Kind::P256 => "P-256",
+            Kind::P384 => "P-384",
+            Kind::P521 => "P-521",
+            Kind::Ed25519 => "Ed25519",
+            Kind::MlDsa65 => "ML-DSA-65",
+            Kind::Unknown => "Unknown",
+        }
+    }
+
     /// Whether this is a key of the type that the scheme needs.
     pub fn fits(&self, scheme: Scheme) -> bool {
         self.verifiers().iter().any(|(known, _)| *known == scheme)

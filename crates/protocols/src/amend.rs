@@ -40,8 +40,10 @@ impl Outcome {
             findings: Vec::new(),
             next: Vec::new(),
             files: Vec::new(),
+            needs: Vec::new(),
+            claims: Vec::new(),
         };
-        Self::new(report, Vec::new())
+        Self::new(report, Vec::new(), Vec::new())
     }
 
     /// Drops the findings that `is_moot`, adds others, and reaches the verdict again. A source's failures and gaps
@@ -50,6 +52,11 @@ impl Outcome {
         let report = self.report_mut();
         let may_go = |finding: &Finding| finding.source.is_none() || finding.severity == Severity::Warning;
         report.findings.retain(|finding| !(may_go(finding) && is_moot(finding)));
+        for finding in added.iter().filter(|finding| finding.severity != Severity::Warning) {
+            let verdict = if finding.severity == Severity::Failure { Verdict::Failed } else { Verdict::Incomplete };
+            let source = finding.source.and_then(|at| report.sources.get_mut(at));
+            source.into_iter().for_each(|source| source.verdict = source.verdict.min(verdict));
+        }
         report.findings.splice(0..0, added);
         report.findings.sort_by_key(|finding| (finding.severity, finding.code));
 

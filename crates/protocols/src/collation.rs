@@ -1,5 +1,7 @@
 //! The second stage: gathers what the reader found, runs the checks that span records, and reaches the verdict.
 
+use std::sync::Arc;
+
 use crate::dossier::Dossier;
 use crate::files::Yields;
 use crate::log::{Log, Subject};
@@ -9,8 +11,8 @@ use crate::sheet::Note;
 use crate::witness::Witnesses;
 use crate::wording::{self, counted};
 use crate::{
-    Audit, Code, Files, Finding, Outcome, Place, Reader, Readout, Report, Severity, Source, Totals, Verdict, heads,
-    omp, rbip, rsp, timestamp, vcp,
+    Audit, Code, Files, Finding, Need, ObjectKind, Outcome, Place, Reader, Readout, Report, Severity, Source, Totals,
+    Verdict, heads, node, omp, rbip, rsp, timestamp, vcp,
 };
 
 /// The evidence read so far.
@@ -21,7 +23,9 @@ pub struct Collation<'t> {
     rsp: rsp::Evidence,
     vcp: vcp::Evidence,
     witnesses: Witnesses,
+    replies: Vec<node::Reply>,
     yields: Yields,
+    companions: Vec<(ObjectKind, Place)>,
     objects: usize,
 }
 
@@ -35,12 +39,24 @@ impl<'t> Collation<'t> {
     /// Starts with nothing, under the reader's trust and time.
     pub fn new(reader: &Reader<'t>) -> Self {
         let (rbip, omp, rsp, vcp, witnesses, yields) = Default::default();
-        Self { audit: reader.audit, rbip, omp, rsp, vcp, witnesses, yields, objects: 0 }
+        Self {
+            audit: reader.audit,
+            rbip,
+            omp,
+            rsp,
+            vcp,
+            witnesses,
+            replies: Vec::new(),
+            yields,
+            companions: Vec::new(),
+            objects: 0,
+        }
     }
 
     /// Adds the next entry. Entries must come in file order, so that the report does not depend on timing.
     pub fn add(&mut self, readout: Readout) {
         for (place, found) in readout.0 {
+            self.companions.extend(ObjectKind::of(&found).map(|kind| (kind, place)));
             match found {
                 Found::Rbip(object) => self.rbip.add(object),
                 Found::Omp(object) => self.omp.add(object),
@@ -51,6 +67,7 @@ impl<'t> Collation<'t> {
                     continue;
                 }
                 Found::Proof(supplied) => self.witnesses.add(*supplied),
+                Found::Node(reply) => self.replies.push(reply),
                 Found::Stray(damage) => {
                     self.yields.stray(place, damage);
                     continue;
@@ -89,15 +106,21 @@ impl<'t> Collation<'t> {
             (name, 0) => name.to_owned(),
             (name, line) => format!("{name}:{line}"),
         };
+        let mut needs = std::mem::take(&mut general.needs);
         let mut findings = general.into_findings(None, &locate);
         let mut sources = Vec::new();
         for (index, dossier) in dossiers.iter_mut().enumerate() {
-            let mut own = dossier.take_log().into_findings(Some(index), &locate);
+            let mut log = dossier.take_log();
+            needs.append(&mut log.needs);
+            let mut own = log.into_findings(Some(index), &locate);
             let totals = dossier.totals();
             let verdict = decide(totals, Some(index), &mut own);
             sources.push(describe(dossier, totals, verdict));
             findings.append(&mut own);
         }
+        let results = node::Results { sources: &sources, dossiers: &dossiers, findings: &findings };
+        let (claims, on_claims) = node::compare(&self.replies, results, &locate);
+        findings.extend(on_claims);
         let totals = sum(&sources);
         let verdict = decide(totals, None, &mut findings);
         findings.sort_by_key(|finding| (finding.severity, finding.code));
@@ -113,8 +136,10 @@ impl<'t> Collation<'t> {
             sources,
             findings,
             files: listed,
+            needs: Need::merged(needs.into_iter().map(Arc::unwrap_or_clone)),
+            claims,
         };
-        Ok(Outcome::new(report, dossiers))
+        Ok(Outcome::new(report, dossiers, self.companions))
     }
 }
 

@@ -58,6 +58,8 @@ pub(crate) struct Dossier {
     pub(crate) proved: Vec<String>,
     pub(crate) not_proved: Vec<String>,
     pub(crate) bundles: Vec<BundleSummary>,
+    /// For each bundle, unless it is from a snapshot.
+    pub(crate) bundle_places: Vec<Option<Place>>,
     pub(crate) heads: Vec<Head>,
     pub(crate) conformance: Option<String>,
     /// For RSP, by row.
@@ -88,6 +90,7 @@ impl Dossier {
             proved: Vec::new(),
             not_proved: Vec::new(),
             bundles: Vec::new(),
+            bundle_places: Vec::new(),
             heads: Vec::new(),
             conformance: None,
             packages: Vec::new(),

@@ -5,12 +5,13 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::dossier::Dossier;
-use crate::{Check, Checklist, Place, Report, RspReport, Verdict, rsp};
+use crate::{Check, Checklist, ObjectKind, Place, Report, RspReport, Verdict, rsp};
 
 /// The result of a verification.
 pub struct Outcome {
     report: Report,
     dossiers: Vec<Dossier>,
+    companions: Vec<(ObjectKind, Place)>,
 }
 
 /// Names a record within one [`Outcome`].
@@ -77,8 +78,8 @@ pub enum StepStatus {
 }
 
 impl Outcome {
-    pub(crate) fn new(report: Report, dossiers: Vec<Dossier>) -> Self {
-        Self { report, dossiers }
+    pub(crate) fn new(report: Report, dossiers: Vec<Dossier>, companions: Vec<(ObjectKind, Place)>) -> Self {
+        Self { report, dossiers, companions }
     }
 
     pub(crate) fn report_mut(&mut self) -> &mut Report {
@@ -130,8 +131,22 @@ impl Outcome {
         let Some(record) = self.record(key) else { return Vec::new() };
         let dossier = &self.dossiers[key.source];
         let checklist = Checklist::new(dossier.required, dossier.rows[key.index].marks);
-        let proven = dossier.proven_times.get(key.index).copied().flatten();
-        checklist.steps(&self.report, key.source, record.id, record.bundle, proven)
+        checklist.steps(&self.report, key.source, record.id, record.bundle, self.proven_time(key))
+    }
+
+    /// The time by which a witness shows that a record existed, where it has no bundle to give that.
+    pub fn proven_time(&self, key: RecordKey) -> Option<Time> {
+        *self.dossiers.get(key.source)?.proven_times.get(key.index)?
+    }
+
+    /// Where each of a source's bundles was read; none for one that was taken from a DOI snapshot.
+    pub fn bundle_places(&self, source: usize) -> &[Option<Place>] {
+        self.dossiers.get(source).map_or(&[], |dossier| &dossier.bundle_places)
+    }
+
+    /// Where the other objects were read, copies included.
+    pub fn companions(&self) -> &[(ObjectKind, Place)] {
+        &self.companions
     }
 
     /// The distinct checklists, and for each of [`Self::records`] the place of its own among them.

@@ -4,10 +4,11 @@
 //! every check that its protocol requires, so a check that never ran cannot pass for want of a complaint.
 
 use std::fmt::Display;
+use std::sync::Arc;
 
 use crate::signature::Signer;
 use crate::wording::clipped;
-use crate::{Change, Check, Code, Severity, Verdict};
+use crate::{Change, Check, Code, Need, Severity, Verdict};
 
 /// A finding that does not know its source and record yet.
 #[derive(Clone, Debug)]
@@ -21,6 +22,8 @@ pub(crate) struct Remark {
     pub(crate) found: Option<String>,
     pub(crate) changes: Vec<Change>,
     pub(crate) reach: Reach,
+    /// What could be fetched to lift it.
+    pub(crate) need: Option<Arc<Need>>,
 }
 
 /// To what a note is reported.
@@ -36,11 +39,17 @@ pub(crate) enum Reach {
 impl Note {
     pub(crate) fn new(code: Code, message: impl Into<String>) -> Self {
         let message = clipped(message.into());
-        Self(Box::new(Remark { code, message, expected: None, found: None, changes: Vec::new(), reach: Reach::Record }))
+        let (changes, reach) = (Vec::new(), Reach::Record);
+        Self(Box::new(Remark { code, message, expected: None, found: None, changes, reach, need: None }))
     }
 
     pub(crate) fn comparing(mut self, expected: impl Display, found: impl Display) -> Self {
         (self.0.expected, self.0.found) = (Some(clipped(expected.to_string())), Some(clipped(found.to_string())));
+        self
+    }
+
+    pub(crate) fn needing(mut self, need: Option<Need>) -> Self {
+        self.0.need = need.map(Arc::new);
         self
     }
 
@@ -75,7 +84,7 @@ pub(crate) fn ensure(holds: bool, otherwise: impl FnOnce() -> Note) -> Result<()
 }
 
 /// Which checks passed, failed or met a gap, a bit each. One objection outweighs any number of passes.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Marks {
     passed: u32,
     failed: u32,

@@ -1,16 +1,14 @@
 //! DOI snapshots: a folder each, with DataCite's record and the deposited files. These are read only when needed.
 
 use std::collections::BTreeMap;
-use std::fs::File;
 use std::io::{self, Read};
-use std::path::{Path, PathBuf};
 
 use assayer_proofs::json::Document;
 use assayer_protocols::{Archive, TrustBuilder};
 
 use crate::sniff::{self, Format};
 use crate::unpack::{self, Allowance};
-use crate::{split, text};
+use crate::{InputFile, split, text};
 
 /// The files under `archive/`, by snapshot.
 #[derive(Default)]
@@ -18,27 +16,26 @@ pub(super) struct Collector(BTreeMap<String, Snapshot>);
 
 #[derive(Default)]
 struct Snapshot {
-    record: Option<PathBuf>,
-    deposits: Vec<PathBuf>,
+    record: Option<InputFile>,
+    deposits: Vec<InputFile>,
 }
 
 impl Collector {
-    /// `name` is the file's path within the trust folder.
-    pub(super) fn add(&mut self, name: &str, path: &Path) {
-        let mut parts = name.splitn(3, '/');
+    pub(super) fn add(&mut self, file: &InputFile) {
+        let mut parts = file.name.splitn(3, '/');
         let folder = parts.by_ref().take(2).collect::<Vec<_>>().join("/");
         let snapshot = self.0.entry(folder).or_default();
         if parts.next().is_some_and(|file| file.eq_ignore_ascii_case("datacite.json")) {
-            snapshot.record = Some(path.to_owned());
+            snapshot.record = Some(file.clone());
         } else {
-            snapshot.deposits.push(path.to_owned());
+            snapshot.deposits.push(file.clone());
         }
     }
 
     pub(super) fn finish(self, trust: &mut TrustBuilder) {
         let mut snapshots = Vec::new();
         for (folder, Snapshot { record, deposits }) in self.0 {
-            match record.as_deref().map(read_doi) {
+            match record.as_ref().map(read_doi) {
                 Some(Some(doi)) => snapshots.push((doi, deposits)),
                 Some(None) => trust.ignore(&folder, "its datacite.json is not DataCite's record of a DOI"),
                 None => trust.ignore(&folder, "it is not a folder with a datacite.json"),
@@ -48,13 +45,25 @@ impl Collector {
     }
 }
 
-fn read_doi(record: &Path) -> Option<String> {
-    let text = text::decode(&std::fs::read(record).ok()?);
+/// Reads what fetching found out about a DOI, beside its files.
+pub(super) fn add_remark(trust: &mut TrustBuilder, name: &str, bytes: &[u8]) {
+    let text = text::decode(bytes);
+    let document = str::from_utf8(&text).ok().and_then(|text| Document::parse(text).ok());
+    let remark = document.as_ref().map(Document::root).filter(|remark| remark.get("version").and_then(|version| version.as_u64()) == Some(1));
+    match remark.and_then(|remark| Some((remark, remark.text("doi")?, remark.text("state")?))) {
+        Some((remark, doi, "withdrawn")) => trust.withdrawal(doi, remark.text("removed"), remark.text("reason")),
+        Some((_, doi, "concept")) => trust.concept_doi(doi),
+        _ => trust.ignore(name, "it is damaged, or of a version that this Assayer does not know"),
+    }
+}
+
+fn read_doi(record: &InputFile) -> Option<String> {
+    let text = text::decode(&record.bytes().ok()?);
     // Only the DOI is wanted, so a title saved in a legacy code page does no harm.
     Some(Document::parse(&String::from_utf8_lossy(&text)).ok()?.root().get("data")?.text("id")?.to_owned())
 }
 
-struct Snapshots(Vec<(String, Vec<PathBuf>)>);
+struct Snapshots(Vec<(String, Vec<InputFile>)>);
 
 impl Archive for Snapshots {
     fn dois(&self) -> Vec<String> {
@@ -63,12 +72,9 @@ impl Archive for Snapshots {
 
     fn deposits(&self, snapshot: usize) -> Result<Vec<Vec<u8>>, String> {
         let mut found = Vec::new();
-        for path in self.0.get(snapshot).map_or(&[][..], |(_, deposits)| deposits) {
-            let name = path.file_name().unwrap_or_default().to_string_lossy();
-            let read = File::open(path).and_then(|mut file| {
-                let allowance = Allowance::for_size(file.metadata()?.len());
-                gather(&mut file, 0, &allowance, &mut found)
-            });
+        for file in self.0.get(snapshot).map_or(&[][..], |(_, deposits)| deposits) {
+            let (name, allowance) = (file.name.rsplit('/').next().unwrap_or_default(), Allowance::for_size(file.size));
+            let read = file.open().and_then(|mut content| gather(&mut content, 0, &allowance, &mut found));
             read.map_err(|cause| format!("has a file that cannot be read, {name}: {cause}"))?;
         }
         Ok(found)

@@ -103,7 +103,12 @@ fn gather(files: &[InputFile]) -> Result<TrustBuilder, TrustError> {
             "ocsp" => keys::add_ocsp(&mut trust, &name, &read()?),
             "ethereum" => ethereum::add(&mut trust, &name, &read()?),
             "headers" => headers::add(&mut trust, &name, &read()?),
+            "archive" if within.ends_with("/assayer-snapshot.json") && within.matches('/').count() == 1 => {
+                archive::add_remark(&mut trust, &name, &read()?);
+            }
             "archive" => snapshots.add(file),
+            // Where and when each fetched file came from.
+            "fetched" => {}
             _ if role.to_ascii_lowercase().starts_with("readme") => {}
             _ => trust.ignore(
                 &name,

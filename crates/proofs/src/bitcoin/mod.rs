@@ -80,6 +80,14 @@ impl Headers {
         })
     }
 
+    /// The heights of those among `headers` that count, in order.
+    pub fn heights_of(&self, headers: &[[u8; HEADER_SIZE]]) -> Vec<u32> {
+        let parsed = headers.iter().filter_map(|bytes| bitcoin::consensus::deserialize(bytes).ok());
+        let given: std::collections::HashSet<Header> = parsed.collect();
+        let counted = self.runs.iter().flat_map(|(first, run)| (*first..).zip(run));
+        counted.filter(|(_, header)| given.contains(header)).map(|(height, _)| height).collect()
+    }
+
     /// The headers that ended a run, by height.
     pub fn rejected(&self) -> &[Rejected] {
         &self.rejected

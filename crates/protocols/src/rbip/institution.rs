@@ -232,6 +232,7 @@ impl Institution {
             // Only a Bitcoin block has a count of confirmations.
             let block =
                 bundle.anchored.confirmations.and(bundle.anchored.height).and_then(|at| audit.trust.headers.block(at));
+            dossier.bundle_places.push((!bundle.is_from_snapshot).then_some(bundle.place));
             dossier.bundles.push(BundleSummary {
                 from: bundle.start.to_string(),
                 to: bundle.end.to_string(),

@@ -23,9 +23,9 @@ pub use keyring::SignerKey;
 pub(crate) use keyring::{Claim, Keyring, Vouching};
 pub use policy::{Policy, PolicyError};
 
-use crate::Code;
 use crate::log::{Log, Subject};
 use crate::sheet::{Note, Reach};
+use crate::{Code, Need};
 
 /// The examiner's snapshots of DOI deposits.
 pub trait Archive: Send + Sync {
@@ -49,6 +49,7 @@ pub struct Trust {
     by_source: HashMap<String, Keyring>,
     archive: Option<Box<dyn Archive>>,
     snapshots: HashMap<String, Vec<usize>>,
+    withdrawals: HashMap<String, String>,
     crls: Vec<(String, Arc<Crl>)>,
     report_signers: Vec<Arc<Certificate>>,
     stampers: Vec<Arc<Certificate>>,
@@ -65,8 +66,13 @@ impl Trust {
     pub(crate) fn deposits(&self, doi: &str) -> Result<Vec<Vec<u8>>, Note> {
         let missing = |cause: String| Note::new(Code::ArchiveMissing, cause);
         let doi = normal_doi(doi);
+        if let Some(particulars) = self.withdrawals.get(&doi) {
+            let message = format!("The archive has withdrawn the deposit under DOI {doi}{particulars}.");
+            return Err(Note::new(Code::ArchiveWithdrawn, message));
+        }
         let (Some(archive), Some(snapshots)) = (&self.archive, self.snapshots.get(&doi)) else {
-            return Err(missing(format!("The trust folder has no snapshot of DOI {doi}.")));
+            let note = missing(format!("The trust folder has no snapshot of DOI {doi}."));
+            return Err(note.needing(Some(Need::Deposit { doi, anchor: None })));
         };
         let files: Result<Vec<_>, _> = snapshots.iter().map(|&snapshot| archive.deposits(snapshot)).collect();
         files.map(|files| files.concat()).map_err(|cause| missing(format!("The snapshot of DOI {doi} {cause}.")))
@@ -110,6 +116,7 @@ pub struct TrustBuilder {
     ethereum_headers: Vec<ethereum::Header>,
     attestors: Vec<(Option<String>, SigningKey)>,
     archive: Option<Box<dyn Archive>>,
+    withdrawals: HashMap<String, String>,
     notes: Vec<Note>,
 }
 
@@ -147,6 +154,19 @@ impl TrustBuilder {
     /// Sets the DOI snapshots.
     pub fn archive(&mut self, archive: Box<dyn Archive>) {
         self.archive = Some(archive);
+    }
+
+    /// Notes that the archive has removed a DOI's deposit, with the time and the reason that it gives.
+    pub fn withdrawal(&mut self, doi: &str, time: Option<&str>, reason: Option<&str>) {
+        let time = time.map(|time| format!(" on {}", time.split('T').next().unwrap_or(time))).unwrap_or_default();
+        let reason = reason.map(|reason| format!(", saying \"{reason}\"")).unwrap_or_default();
+        self.withdrawals.insert(normal_doi(doi), time + &reason);
+    }
+
+    /// Notes that a snapshot is of a DOI that names every version of a deposit.
+    pub fn concept_doi(&mut self, doi: &str) {
+        let message = format!("DOI {doi} names every version of a deposit, so its owner could have added any of them later.");
+        self.notes.push(Note::new(Code::ReadingWeak, message));
     }
 
     /// Notes that a file of the trust folder, or a part of it, is not used. `cause` completes "…, because".
@@ -187,6 +207,7 @@ impl TrustBuilder {
             policy: self.policy,
             archive: self.archive,
             snapshots,
+            withdrawals: self.withdrawals,
             crls: self.crls,
             report_signers: self.report_signers,
             notes: self.notes,

@@ -4,37 +4,42 @@ use assayer_protocols::{BundleSummary, Finding, Report, Verdict};
 use serde::Serialize;
 use ts_rs::TS;
 
-use super::{FINDING_ROWS, Page, Subject, SubjectKind, TABLE_ROWS, ViewError};
-use crate::Examination;
+use super::findings::Findings;
+use super::{FindingView, Page, Subject, SubjectKind, TABLE_ROWS, ViewError};
+use crate::Run;
 
 /// A bundle in a list.
 #[derive(Clone, Debug, Serialize, TS)]
 pub struct BundleView {
     subject: Subject,
-    bundle: BundleSummary,
+    /// What the report says of it.
+    pub bundle: BundleSummary,
     /// Its block and confirmations, in a few words.
-    witness: String,
+    pub witness: String,
 }
 
 /// A bundle with the findings that name it.
 #[derive(Clone, Debug, Serialize, TS)]
 pub struct BundleDetail {
+    /// The bundle.
     #[serde(flatten)]
-    view: BundleView,
-    findings: Page<Finding>,
+    pub view: BundleView,
+    /// The first of them.
+    pub findings: Page<FindingView>,
 }
 
 /// A page of every source's bundles.
-pub fn bundles(examination: &Examination, offset: usize) -> Page<BundleView> {
-    Page::of(all(examination.report()), offset, TABLE_ROWS).map(|(subject, bundle)| BundleView::new(subject, bundle))
+pub fn bundles(run: &Run, offset: usize) -> Result<Page<BundleView>, ViewError> {
+    Ok(Page::of(all(run.report()), offset, TABLE_ROWS).map(|(subject, bundle)| BundleView::new(subject, bundle)))
 }
 
 /// One bundle, for the inspector.
-pub fn bundle(examination: &Examination, subject: Subject) -> Result<BundleDetail, ViewError> {
-    let report = examination.report();
+pub fn bundle(run: &Run, subject: Subject) -> Result<BundleDetail, ViewError> {
+    let report = run.report();
     let view = BundleView::find(report, subject).ok_or(ViewError::Unknown)?;
-    let names_it = |f: &&Finding| f.source == Some(subject.source) && f.record.as_ref() == Some(&view.bundle.id);
-    let findings = Page::of(report.findings.iter().filter(names_it), 0, FINDING_ROWS).map(Clone::clone);
+    let names_it = |own: &Finding| own.source == Some(subject.source) && own.record.as_ref() == Some(&view.bundle.id);
+    let concerns_it = |&at: &usize| names_it(&report.findings[at]) || run.link(at).map(Subject::from) == Some(subject);
+    let findings = Findings::of(run)?.first_of((0..report.findings.len()).filter(concerns_it));
     Ok(BundleDetail { view, findings })
 }
 
@@ -44,7 +49,7 @@ impl BundleView {
         (subject.kind == SubjectKind::Bundle).then(|| Self::new(subject, bundle))
     }
 
-    fn new(subject: Subject, bundle: &BundleSummary) -> Self {
+    pub(super) fn new(subject: Subject, bundle: &BundleSummary) -> Self {
         Self { subject, bundle: bundle.clone(), witness: witness(bundle) }
     }
 }

@@ -3,8 +3,8 @@
 use serde::Serialize;
 use ts_rs::TS;
 
-use super::{Subject, ViewError};
-use crate::Examination;
+use super::{Subject, SubjectKind, ViewError};
+use crate::Run;
 
 /// A record's JSON, a member a line.
 #[derive(Clone, Debug, Serialize, TS)]
@@ -14,10 +14,12 @@ pub struct Content {
     cut: bool,
 }
 
-/// Reads one record again from its file.
-pub fn content(examination: &Examination, subject: Subject) -> Result<Content, ViewError> {
-    let record = examination.record(subject.key()?).ok_or(ViewError::Unknown)?;
-    Ok(lay_out(&examination.content(record.key)?))
+/// Reads one record or bundle again from the evidence.
+pub fn content(run: &Run, subject: Subject) -> Result<Content, ViewError> {
+    Ok(lay_out(&match subject.kind {
+        SubjectKind::Record => run.content(subject.key()?)?,
+        SubjectKind::Bundle => run.bundle_content(subject.source, subject.index)?.unwrap_or_default(),
+    }))
 }
 
 /// Changes only the space between tokens. Parsing would round long numbers and hide a member that appears twice.

@@ -1,4 +1,4 @@
-//! View models: what a screen shows of an examination, ready to serialise.
+//! View models: what a screen shows of a case and its last run, ready to serialise.
 //!
 //! A run may hold ten million records, so every view is a page or an aggregate. Every string may hold text from the
 //! evidence, and must be shown as text.
@@ -6,9 +6,12 @@
 mod bundles;
 mod content;
 mod findings;
+mod holdings;
 mod overview;
+pub mod pictures;
 mod records;
 mod search;
+mod tables;
 #[cfg(test)]
 mod tests;
 mod timeline;
@@ -19,13 +22,17 @@ use ts_rs::TS;
 
 pub use self::bundles::{BundleDetail, BundleView, bundle, bundles};
 pub use self::content::{Content, content};
-pub use self::findings::{Cause, FindingView, causes, findings};
+pub use self::findings::{Cause, FindingFilter, FindingView, causes, findings};
+pub use self::holdings::{DeliveryView, HeldFile, TrustView, deliveries, held_files, log, trust};
 pub use self::overview::{Overview, files, overview};
-pub use self::records::{RecordDetail, RecordFilter, RecordView, record, records};
+pub use self::records::{RecordDetail, RecordFilter, RecordView, StepView, record, records};
 pub use self::search::{Hit, search};
-pub use self::timeline::{Timeline, timeline};
+pub use self::tables::{ExportedTable, TableFormat, export_findings, export_records};
+pub use self::timeline::{Activity, Aspect, BundleSpan, Cell, Lane, Span, Tick, Timeline, activity, bundles_within, timeline};
+use crate::CaseError;
+use crate::case::Link;
 
-/// Something that can be inspected. It holds within one examination only.
+/// Something that can be inspected. It holds within one run only.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct Subject {
     kind: SubjectKind,
@@ -50,6 +57,15 @@ impl Subject {
     }
 }
 
+impl From<Link> for Subject {
+    fn from(link: Link) -> Self {
+        match link {
+            Link::Record(source, index) => Self::record(RecordKey { source, index }),
+            Link::Bundle(source, index) => Self::bundle(source, index),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "lowercase")]
 enum SubjectKind {
@@ -60,22 +76,24 @@ enum SubjectKind {
 /// Some rows of a longer list.
 #[derive(Clone, Debug, Serialize, TS)]
 pub struct Page<Row> {
-    total: usize,
+    /// How many rows the whole list has.
+    pub total: usize,
     offset: usize,
     limit: usize,
-    rows: Vec<Row>,
+    /// Those of this page.
+    pub rows: Vec<Row>,
 }
 
 impl<Row> Page<Row> {
     /// Counts all of `items`, and keeps only those of the page.
     fn of(items: impl Iterator<Item = Row>, offset: usize, limit: usize) -> Self {
-        let mut page = Self { total: 0, offset, limit, rows: Vec::new() };
-        for item in items {
-            if page.total >= offset && page.rows.len() < limit {
+        let mut page = Self { total: 0, offset, limit: limit.min(MOST_ROWS), rows: Vec::new() };
+        items.for_each(|item| {
+            if page.total >= offset && page.rows.len() < page.limit {
                 page.rows.push(item);
             }
             page.total += 1;
-        }
+        });
         page
     }
 
@@ -96,10 +114,28 @@ pub enum ViewError {
     /// The subject belongs to another examination.
     #[error("it is not part of this examination; choose it again from a list")]
     Unknown,
-    /// The record could not be read again from its file.
+    /// The case could not be read.
     #[error(transparent)]
-    Unreadable(#[from] crate::RereadError),
+    Case(#[from] CaseError),
+    /// A filter or a span holds something that is not a time.
+    #[error("{0:?} is not a time; write it with its zone, such as 2026-04-01T09:00:00Z, or as a date")]
+    NotATime(String),
+    /// An export could not be written.
+    #[error("{path} cannot be written: {cause}. Choose another name or folder")]
+    Unwritable {
+        /// The file.
+        path: String,
+        /// Why.
+        cause: String,
+    },
 }
 
+/// In microseconds since 1970. A date means the start of that day in UTC.
+fn instant(text: &str) -> Result<i64, ViewError> {
+    let time = crate::Time::parse(text.trim()).or_else(|| crate::Time::parse(&format!("{}T00:00:00Z", text.trim())));
+    time.map(crate::case::micros).ok_or_else(|| ViewError::NotATime(text.to_owned()))
+}
+
+const MOST_ROWS: usize = 500;
 const TABLE_ROWS: usize = 100;
 const FINDING_ROWS: usize = 10;

@@ -1,15 +1,15 @@
 //! The verdict and the sources, without the lists that grow with the evidence.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use assayer_proofs::Time;
-use assayer_protocols::{EvidenceFile, Severity, Source, Totals, Verdict};
+use assayer_protocols::{EvidenceFile, Protocol, Severity, Source, Totals, Verdict};
 use serde::Serialize;
 use ts_rs::TS;
 
-use super::timeline::{MOST_LANES, lane_rank};
-use super::{Page, TABLE_ROWS};
-use crate::Examination;
+use super::timeline::lanes_in_order;
+use super::{Page, TABLE_ROWS, ViewError};
+use crate::Run;
 
 /// The first thing that an examiner sees.
 #[derive(Clone, Debug, Serialize, TS)]
@@ -28,16 +28,27 @@ pub struct Overview {
     next: Vec<String>,
 }
 
-#[derive(Clone, Debug, Serialize, TS)]
-struct FindingCounts {
+#[derive(Clone, Debug, Default, Serialize, TS)]
+pub(super) struct FindingCounts {
     failure: usize,
     gap: usize,
     warning: usize,
 }
 
+impl FindingCounts {
+    pub(super) fn add(&mut self, severity: Severity) {
+        match severity {
+            Severity::Failure => self.failure += 1,
+            Severity::Gap => self.gap += 1,
+            Severity::Warning => self.warning += 1,
+        }
+    }
+}
+
 #[derive(Clone, Debug, Serialize, TS)]
 struct SourceView {
     id: String,
+    kind: Protocol,
     /// The protocol's name, as people see it.
     protocol: &'static str,
     verdict: Verdict,
@@ -51,18 +62,13 @@ struct SourceView {
     heads: Vec<crate::Head>,
 }
 
-/// The overview of an examination.
-pub fn overview(examination: &Examination) -> Overview {
-    let report = examination.report();
-    let mut lanes = vec![BTreeSet::new(); report.sources.len()];
-    for row in examination.records().filter(|row| !row.lane.is_empty()) {
-        if let Some(names) = lanes.get_mut(row.key.source).filter(|names| names.len() < MOST_LANES) {
-            names.insert(row.lane);
-        }
-    }
+/// The overview of a run.
+pub fn overview(run: &Run) -> Result<Overview, ViewError> {
+    let report = run.report();
     let times = || report.sources.iter().flat_map(|s| s.from.iter().chain(&s.to)).filter_map(|text| Time::parse(text));
-    let count = |severity| report.findings.iter().filter(|finding| finding.severity == severity).count();
-    Overview {
+    let mut findings = FindingCounts::default();
+    report.findings.iter().for_each(|finding| findings.add(finding.severity));
+    Ok(Overview {
         verdict: report.verdict,
         summary: report.summary.clone(),
         practice: report.practice,
@@ -70,28 +76,24 @@ pub fn overview(examination: &Examination) -> Overview {
         from: times().min().map(|time| time.to_string()),
         to: times().max().map(|time| time.to_string()),
         totals: report.totals,
-        findings: FindingCounts {
-            failure: count(Severity::Failure),
-            gap: count(Severity::Gap),
-            warning: count(Severity::Warning),
-        },
+        findings,
         bundles: report.sources.iter().map(|source| source.bundles.len()).sum(),
-        sources: report.sources.iter().zip(lanes).map(|(source, lanes)| SourceView::new(source, lanes)).collect(),
+        sources: report.sources.iter().enumerate().map(|(place, source)| SourceView::new(run, place, source)).collect(),
         next: report.next.clone(),
-    }
+    })
 }
 
 /// A page of the files that held evidence.
-pub fn files(examination: &Examination, offset: usize) -> Page<EvidenceFile> {
-    Page::of(examination.report().files.iter(), offset, TABLE_ROWS).map(Clone::clone)
+pub fn files(run: &Run, offset: usize) -> Result<Page<EvidenceFile>, ViewError> {
+    Ok(Page::of(run.files()?.iter(), offset, TABLE_ROWS).map(Clone::clone))
 }
 
 impl SourceView {
-    fn new(source: &Source, lanes: BTreeSet<&str>) -> Self {
-        let mut lanes: Vec<String> = lanes.into_iter().map(str::to_owned).collect();
-        lanes.sort_by_key(|name| lane_rank(name));
+    fn new(run: &Run, place: usize, source: &Source) -> Self {
+        let lanes = lanes_in_order(run, place).into_iter().map(|(_, name)| name.to_owned()).collect();
         Self {
             id: source.id.clone(),
+            kind: source.protocol,
             protocol: source.protocol.title(),
             verdict: source.verdict,
             totals: source.totals,

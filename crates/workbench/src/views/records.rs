@@ -1,104 +1,149 @@
 //! The list of records, and one record's checks step by step.
 
-use assayer_proofs::Time;
-use assayer_protocols::{Check, Finding, RecordRow, StepStatus, Verdict};
+use assayer_protocols::{Check, StepStatus, Verdict};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use super::search::Needle;
-use super::{BundleView, FINDING_ROWS, Page, Subject, TABLE_ROWS, ViewError};
-use crate::Examination;
+use super::findings::Findings;
+use super::search::sought;
+use super::{BundleView, FindingView, Page, Subject, ViewError, instant};
+use crate::{Run, StoredRecord};
 
 /// Which records to list. Each part that is given must hold.
 #[derive(Clone, Debug, Default, Deserialize, TS)]
 #[ts(optional_fields)]
 pub struct RecordFilter {
-    source: Option<usize>,
-    lane: Option<String>,
-    verdict: Option<Verdict>,
+    /// A place among the report's sources.
+    pub source: Option<usize>,
+    /// A module, a path or the like.
+    pub lane: Option<String>,
+    kind: Option<String>,
+    /// Its verdict.
+    pub verdict: Option<Verdict>,
     /// A place among the source's bundles.
     bundle: Option<usize>,
     /// Claimed times from this one, and before the next.
-    from: Option<String>,
-    before: Option<String>,
-    /// A part of the id or the kind.
-    text: Option<String>,
+    pub from: Option<String>,
+    /// The end of those times.
+    pub before: Option<String>,
+    /// A part of the id, or words or a hash among the record's values.
+    pub text: Option<String>,
 }
 
 /// A record in a list.
 #[derive(Clone, Debug, Serialize, TS)]
 pub struct RecordView {
-    subject: Subject,
-    id: String,
-    kind: String,
+    /// The way to inspect it.
+    pub subject: Subject,
+    /// Its id.
+    pub id: String,
+    /// Its type of event.
+    pub kind: String,
     lane: String,
-    time: Option<String>,
-    verdict: Verdict,
+    /// The time that it claims.
+    pub time: Option<String>,
+    /// Its verdict.
+    pub verdict: Verdict,
 }
 
 /// A record with its checks.
 #[derive(Clone, Debug, Serialize, TS)]
 pub struct RecordDetail {
-    record: RecordView,
+    /// The record.
+    pub record: RecordView,
+    /// The time by which a witness shows that it existed.
+    proven_time: Option<String>,
+    /// Its file, and its line where it has one.
+    pub location: String,
     bundle: Option<BundleView>,
-    steps: Vec<StepView>,
+    /// Its checks, in order.
+    pub steps: Vec<StepView>,
 }
 
+/// One check of a record.
 #[derive(Clone, Debug, Serialize, TS)]
-struct StepView {
+pub struct StepView {
     check: Check,
-    title: String,
-    standing: StepStatus,
-    detail: Option<String>,
-    findings: Page<Finding>,
+    /// Its name.
+    pub title: String,
+    /// How it ended.
+    pub standing: StepStatus,
+    /// What it established, or why it did not run.
+    pub detail: Option<String>,
+    /// The first of its findings.
+    pub findings: Page<FindingView>,
 }
 
 /// A page of the records that pass the filter.
-pub fn records(examination: &Examination, filter: &RecordFilter, offset: usize) -> Page<RecordView> {
-    let [from, before] = [&filter.from, &filter.before].map(|text| text.as_deref().and_then(Time::parse));
-    let needle = filter.text.as_deref().and_then(Needle::new);
-    let passing = examination.records().filter(|row| {
-        filter.source.is_none_or(|source| row.key.source == source)
-            && filter.verdict.is_none_or(|verdict| row.verdict == verdict)
-            && filter.bundle.is_none_or(|bundle| row.bundle == Some(bundle))
-            && filter.lane.as_deref().is_none_or(|lane| row.lane == lane)
-            && from.is_none_or(|from| row.time.is_some_and(|time| time >= from))
-            && before.is_none_or(|before| row.time.is_some_and(|time| time < before))
-            && needle.as_ref().is_none_or(|needle| needle.is_in(row.id) || needle.is_in(row.kind))
-    });
-    Page::of(passing, offset, TABLE_ROWS).map(|row| RecordView::new(&row))
+pub fn records(run: &Run, filter: &RecordFilter, offset: usize, limit: usize) -> Result<Page<RecordView>, ViewError> {
+    Ok(Page::of(filter.passing(run)?, offset, limit).map(|record| RecordView::new(&record)))
 }
 
 /// One record, for the inspector.
-pub fn record(examination: &Examination, subject: Subject) -> Result<RecordDetail, ViewError> {
-    let report = examination.report();
-    let row = examination.record(subject.key()?).ok_or(ViewError::Unknown)?;
-    let steps = examination.steps(row.key).into_iter().map(|step| {
-        let findings = step.findings.iter().filter_map(|place| report.findings.get(*place));
-        StepView {
-            check: step.check,
-            title: step.title,
-            standing: step.status,
-            findings: Page::of(findings, 0, FINDING_ROWS).map(Clone::clone),
-            detail: step.detail,
-        }
+pub fn record(run: &Run, subject: Subject) -> Result<RecordDetail, ViewError> {
+    let record = run.records()?.get(subject.key()?).ok_or(ViewError::Unknown)?;
+    let findings = Findings::of(run)?;
+    let steps = run.steps(record.key)?.into_iter().map(|step| StepView {
+        check: step.check,
+        title: step.title,
+        standing: step.status,
+        findings: findings.first_of(step.findings.into_iter()),
+        detail: step.detail,
     });
     Ok(RecordDetail {
-        record: RecordView::new(&row),
-        bundle: row.bundle.and_then(|index| BundleView::find(report, Subject::bundle(row.key.source, index))),
+        record: RecordView::new(&record),
+        proven_time: run.proven_time(record.key)?.map(|time| time.to_string()),
+        location: run.location(record.key)?,
+        bundle: record
+            .bundle
+            .and_then(|index| BundleView::find(run.report(), Subject::bundle(record.key.source, index))),
         steps: steps.collect(),
     })
 }
 
+impl RecordFilter {
+    pub(super) fn passing<'r>(&self, run: &'r Run) -> Result<impl Iterator<Item = StoredRecord<'r>>, ViewError> {
+        let (from, before) =
+            (self.from.as_deref().map(instant).transpose()?, self.before.as_deref().map(instant).transpose()?);
+        let text = self.text.as_deref().and_then(sought);
+        let matches = text.as_deref().map(|text| run.matches(text)).transpose()?;
+        // Kinds are few and come in runs, so the last answer mostly serves.
+        let mut last_kind = ("", false);
+        let mut kind_holds = move |kind: &'r str| {
+            if !std::ptr::eq(last_kind.0, kind) {
+                let holds = |text: &String| {
+                    kind.as_bytes().windows(text.len()).any(|part| part.eq_ignore_ascii_case(text.as_bytes()))
+                };
+                last_kind = (kind, text.as_ref().is_some_and(holds));
+            }
+            last_kind.1
+        };
+        let passes = move |record: &StoredRecord<'r>| {
+            self.verdict.is_none_or(|verdict| record.verdict == verdict)
+                && self.bundle.is_none_or(|bundle| record.bundle == Some(bundle))
+                && from.is_none_or(|from| record.micros.is_some_and(|time| time >= from))
+                && before.is_none_or(|before| record.micros.is_some_and(|time| time < before))
+                && self.lane.as_deref().is_none_or(|lane| record.lane == lane)
+                && self.kind.as_deref().is_none_or(|kind| record.kind == kind)
+                && matches.as_ref().is_none_or(|own| {
+                    own.by_id[record.number] || own.by_content[record.number] || kind_holds(record.kind)
+                })
+        };
+        let records = run.records()?;
+        let sources = (0..run.report().sources.len()).filter(|&source| self.source.is_none_or(|own| own == source));
+        Ok(sources.flat_map(|source| records.of(source)).filter(passes))
+    }
+}
+
 impl RecordView {
-    fn new(row: &RecordRow<'_>) -> Self {
+    pub(super) fn new(record: &StoredRecord<'_>) -> Self {
         Self {
-            subject: Subject::record(row.key),
-            id: row.id.to_owned(),
-            kind: row.kind.to_owned(),
-            lane: row.lane.to_owned(),
-            time: row.time.map(|time| time.to_string()),
-            verdict: row.verdict,
+            subject: Subject::record(record.key),
+            id: record.id.to_owned(),
+            kind: record.kind.to_owned(),
+            lane: record.lane.to_owned(),
+            time: record.time.map(|time| time.to_string()),
+            verdict: record.verdict,
         }
     }
 }

@@ -1,11 +1,11 @@
-//! Finding a record or a bundle by a part of its id or DOI.
+//! Finding a record or a bundle by any id, hash, DOI or words.
 
 use assayer_protocols::Verdict;
 use serde::Serialize;
 use ts_rs::TS;
 
-use super::{Subject, bundles};
-use crate::Examination;
+use super::{Subject, ViewError, bundles};
+use crate::Run;
 
 /// Something that matches a search.
 #[derive(Clone, Debug, Serialize, TS)]
@@ -16,38 +16,53 @@ pub struct Hit {
     verdict: Verdict,
 }
 
-/// The first few matches. A whole id comes first, even when many longer ones contain it.
-pub fn search(examination: &Examination, text: &str) -> Vec<Hit> {
-    let Some(needle) = Needle::new(text) else { return Vec::new() };
-    let bundles = bundles::all(examination.report())
-        .filter(|(_, bundle)| needle.is_in(&bundle.id) || bundle.doi.as_deref().is_some_and(|doi| needle.is_in(doi)))
-        .map(|(subject, bundle)| (subject, bundle.id.as_str(), "Bundle", bundle.verdict));
-    let records = examination.records().filter(|row| needle.is_in(row.id));
-    let records = records.map(|row| (Subject::record(row.key), row.id, row.kind, row.verdict));
-
-    let (mut whole, mut partial) = (Vec::new(), Vec::new());
-    for (subject, id, description, verdict) in bundles.chain(records) {
-        let hits = if id.eq_ignore_ascii_case(needle.0) { &mut whole } else { &mut partial };
-        if hits.len() < MOST_HITS {
-            hits.push(Hit { subject, id: id.to_owned(), description: description.to_owned(), verdict });
-        }
-    }
-    whole.into_iter().chain(partial).take(MOST_HITS).collect()
+/// How well something matches, the best first.
+#[derive(Clone, Copy)]
+enum Fit {
+    WholeName,
+    PartOfName,
+    Content,
 }
 
-/// Text to look for, without regard to ASCII case. It is never empty.
-pub(super) struct Needle<'a>(&'a str);
-
-impl<'a> Needle<'a> {
-    pub(super) fn new(text: &'a str) -> Option<Self> {
-        let text = text.trim();
-        let text = ["https://doi.org/", "doi:"].iter().find_map(|prefix| text.strip_prefix(prefix)).unwrap_or(text);
-        (!text.is_empty()).then_some(Self(text))
+/// The first few matches: a whole id or DOI first, then a part of one, then what holds the words or the hash.
+pub fn search(run: &Run, text: &str) -> Result<Vec<Hit>, ViewError> {
+    let Some(text) = sought(text) else { return Ok(Vec::new()) };
+    let (records, matches) = (run.records()?, run.matches(&text)?);
+    let mut hits: [Vec<Hit>; 3] = Default::default();
+    let mut offer = |fit: Fit, subject, id: &str, description: &str, verdict| {
+        if hits[fit as usize].len() < MOST_HITS {
+            hits[fit as usize].push(Hit { subject, id: id.to_owned(), description: description.to_owned(), verdict });
+        }
+    };
+    for ((subject, bundle), number) in bundles::all(run.report()).zip(records.count()..) {
+        let names = [Some(&bundle.id), bundle.doi.as_ref(), bundle.block_hash.as_ref()];
+        let names: Vec<String> = names.into_iter().flatten().filter_map(|name| sought(name)).collect();
+        let fit = match () {
+            () if names.contains(&text) => Fit::WholeName,
+            () if names.iter().any(|name| name.contains(&text)) => Fit::PartOfName,
+            () if matches.by_content[number] => Fit::Content,
+            () => continue,
+        };
+        offer(fit, subject, &bundle.id, "Bundle", bundle.verdict);
     }
-
-    pub(super) fn is_in(&self, text: &str) -> bool {
-        text.as_bytes().windows(self.0.len()).any(|part| part.eq_ignore_ascii_case(self.0.as_bytes()))
+    let matching = (0..records.count()).filter(|&number| matches.by_id[number] || matches.by_content[number]);
+    for record in matching.filter_map(|number| records.numbered(number)) {
+        let fit = match matches.by_id[record.number] {
+            true if record.id.len() == text.len() => Fit::WholeName,
+            true => Fit::PartOfName,
+            false => Fit::Content,
+        };
+        offer(fit, Subject::record(record.key), record.id, record.kind, record.verdict);
     }
+    Ok(hits.into_iter().flatten().take(MOST_HITS).collect())
+}
+
+/// What was typed or pasted, in ASCII lower case, without a DOI's prefix or the end of a shortened hash.
+pub(super) fn sought(text: &str) -> Option<String> {
+    let text = text.split('…').next()?.trim().trim_matches('"').to_ascii_lowercase();
+    let prefixes = ["https://doi.org/", "http://doi.org/", "https://dx.doi.org/", "http://dx.doi.org/", "doi:"];
+    let text = prefixes.iter().find_map(|prefix| text.strip_prefix(prefix)).unwrap_or(&text).trim();
+    (!text.is_empty()).then(|| text.to_owned())
 }
 
 const MOST_HITS: usize = 12;
