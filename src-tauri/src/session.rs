@@ -18,6 +18,8 @@ struct State {
     work: Option<Monitor>,
     /// Whether the open case is temporary and holds notes, which closing would lose.
     unsaved: bool,
+    /// What the export dialog previews and then signs.
+    exporting: Option<Arc<Examination>>,
 }
 
 /// The case in the window.
@@ -32,7 +34,7 @@ pub(crate) struct Open {
 impl Session {
     pub(crate) fn new(launch: Option<Job>, demo: Result<Demo, DemoError>) -> Self {
         let demo = demo.map(Arc::new).map_err(|error| Failure::new(FailureCode::Demo, error));
-        Self(Mutex::new(State { launch, demo, open: None, work: None, unsaved: false }))
+        Self(Mutex::new(State { launch, demo, open: None, work: None, unsaved: false, exporting: None }))
     }
 
     /// The job from the command line, once.
@@ -56,6 +58,7 @@ impl Session {
     }
 
     pub(crate) fn cancel(&self) {
+        self.end_export();
         if let Some(monitor) = &self.state().work {
             monitor.cancel();
         }
@@ -67,6 +70,7 @@ impl Session {
     }
 
     pub(crate) fn replace(&self, open: Open) {
+        self.end_export();
         let mut state = self.state();
         state.unsaved &= state.open.as_ref().is_some_and(|old| old.case.path() == open.case.path());
         let old = state.open.replace(open);
@@ -93,6 +97,18 @@ impl Session {
             return Err(Failure::new(FailureCode::Export, advice));
         }
         self.watched(|monitor| Ok(Arc::new(run.case().verify(Some(run.audit_time()), monitor)?)))
+    }
+
+    /// The same, once for as long as the export dialog is up, so that what is signed is what was previewed.
+    pub(crate) fn examination_to_export(&self) -> Result<Arc<Examination>, Failure> {
+        let kept = self.state().exporting.clone();
+        let examination = kept.map_or_else(|| self.examination(), Ok)?;
+        self.state().exporting = Some(Arc::clone(&examination));
+        Ok(examination)
+    }
+
+    pub(crate) fn end_export(&self) {
+        let _dropped_outside_the_lock = self.state().exporting.take();
     }
 
     pub(crate) fn demo(&self) -> Result<Arc<Demo>, Failure> {

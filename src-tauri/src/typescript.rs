@@ -4,14 +4,18 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::{env, fs};
 
+use assayer_workbench::kit::KitView;
+use assayer_workbench::online::{Step, Transfer, TrustedList};
 use assayer_workbench::views::pictures;
-use assayer_workbench::{LogEntry, RecentCase, Exported, SigningIdentity, views};
+use assayer_workbench::{LogEntry, RecentCase, Exported, ExportPreview, TokenView, views};
 use ts_rs::{Config, TS, TypeVisitor};
 
 use crate::commands::browse::Purpose;
 use crate::commands::case::OpenCase;
 use crate::commands::examine::ProgressView;
 use crate::commands::export::{ExportDefaults, ExportOrder};
+use crate::commands::proof_point::{CheckedProofPoint, ProofPointChoice};
+use crate::commands::online::{OnlineView, SwitchView, TransferOrder};
 use crate::commands::tables::TableOrder;
 use crate::failure::Failure;
 use crate::launch::Job;
@@ -22,7 +26,7 @@ const REGENERATE: &str = "UPDATE_TYPES=1 cargo test -p assayer-desktop --bin ass
 fn the_pages_types_are_current() {
     let mut all = Declarations::default();
     all.visit::<(Job, Failure, Purpose, ProgressView)>();
-    all.visit::<(ExportDefaults, ExportOrder, Exported, SigningIdentity)>();
+    all.visit::<(ExportDefaults, ExportOrder, Exported, TokenView, ExportPreview, ProofPointChoice, CheckedProofPoint)>();
     all.visit::<(views::Overview, views::Timeline, views::Cause, views::FindingView, views::Hit)>();
     all.visit::<(views::RecordFilter, views::RecordDetail, views::Content, views::BundleDetail)>();
     all.visit::<(OpenCase, RecentCase, LogEntry, views::DeliveryView, views::HeldFile, views::TrustView)>();
@@ -30,6 +34,7 @@ fn the_pages_types_are_current() {
     all.visit::<(pictures::Routing, pictures::Scores, pictures::WhatIf, pictures::DecisionRow, pictures::Trace)>();
     all.visit::<(pictures::Lineage, pictures::ChainRow, pictures::ActionTree, pictures::Workings, pictures::Proof)>();
     all.visit::<(pictures::OrderFilter, pictures::Orders, pictures::OrderLife)>();
+    all.visit::<(OnlineView, SwitchView, TransferOrder, Transfer, Step, KitView, TrustedList)>();
     let declarations: String = all.0.into_values().collect();
     let generated = format!("// Generated from the Rust types by `{REGENERATE}`.\n{declarations}");
 

@@ -2,8 +2,10 @@ import type { VNode } from "preact";
 import { useCallback, useEffect, useState } from "preact/hooks";
 import { asFailure, backend, watchClosing } from "./backend";
 import type { Failure, Job, OpenCase, Selection } from "./backend/types";
-import { NOTHING_CHOSEN } from "./parts/EvidenceFields";
+import { useDrop } from "./backend/useDrop";
+import { isProofPoint, NOTHING_CHOSEN } from "./parts/EvidenceFields";
 import { Start } from "./screens/Start";
+import { CheckProofPoint } from "./shell/CheckProofPoint";
 import { Running } from "./shell/Running";
 import { Unsaved } from "./shell/Unsaved";
 import { Workspace } from "./shell/Workspace";
@@ -17,6 +19,8 @@ export function App(): VNode {
   const [job, setJob] = useState<Job | null>(null);
   const [failure, setFailure] = useState<Failure | null>(null);
   const [leaving, setLeaving] = useState<{ proceed: () => void } | null>(null);
+  const [checking, setChecking] = useState<{ pdf: string; trust: string } | null>(null);
+  useDrop((paths) => isProofPoint(paths) && setChecking({ pdf: paths[0] ?? "", trust: selection.trust }));
 
   const refresh = useCallback(async (): Promise<void> => {
     await backend.openCase().then(
@@ -54,6 +58,10 @@ export function App(): VNode {
 
   const carryOut = useCallback(
     async (next: Job): Promise<void> => {
+      if (next.kind === "evidence" && isProofPoint(next.paths)) {
+        setShowing((old) => (old === "nothing" ? "start" : old));
+        return setChecking({ pdf: next.paths[0] ?? "", trust: next.trust });
+      }
       if (next.kind === "evidence") setSelection(next);
       const refusal = await attempt(next);
       if (!refusal && opensCase(next)) setSelection(NOTHING_CHOSEN);
@@ -103,6 +111,15 @@ export function App(): VNode {
         />
       )}
       {leaving && <Unsaved attempt={attempt} onProceed={leaving.proceed} onClose={() => setLeaving(null)} />}
+      {checking && (
+        <CheckProofPoint
+          key={checking.pdf}
+          {...checking}
+          openCase={openCase?.name ?? null}
+          onTaken={refresh}
+          onClose={() => setChecking(null)}
+        />
+      )}
       {job && <Running job={job} />}
     </>
   );

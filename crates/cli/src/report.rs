@@ -1,75 +1,91 @@
 //! `assayer report`: verify, then write the Proof-Point.
 
-use std::env::{self, VarError};
 use std::error::Error;
-use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use assayer_workbench::{Export, Pin, SigningKey};
+use assayer_workbench::{Export, ExportOptions, Monitor, PaperSize, Time, parse_period_end, parse_period_start, sign_rsp_reports};
 
 use crate::evidence::EvidenceArgs;
-use crate::terminal::printable;
+use crate::signing::{PIN_HELP, Signing, SigningArgs, announce, say};
 
 /// Verify evidence and write the result as a Proof-Point PDF
 #[derive(clap::Args)]
-#[command(after_help = "The PIN comes from ASSAYER_PIN, or else from a prompt, and is tried once.\n\
-                        Exits with 0 when the PDF was written, whatever the verdict, and otherwise with 2.")]
+#[command(after_help = PIN_HELP)]
 pub(crate) struct Args {
     #[command(flatten)]
     evidence: EvidenceArgs,
-    /// The PDF to write
+    /// The file to write; without --key, every page says UNSIGNED
     #[arg(long, value_name = "FILE.pdf")]
     out: PathBuf,
-    /// The PKCS#11 library of the token to sign with; without one, every page says UNSIGNED
-    #[arg(long, value_name = "MODULE", requires = "key")]
-    pkcs11: Option<PathBuf>,
-    /// The label of the key and its certificate on the token
-    #[arg(long, value_name = "LABEL", requires = "pkcs11")]
-    key: Option<String>,
+    /// The start of the period to cover: a time, or a date. It widens to whole bundles and batches
+    #[arg(long, value_name = "TIME", value_parser = parse_period_start)]
+    from: Option<Time>,
+    /// The end of the period; a date includes that day
+    #[arg(long, value_name = "TIME", value_parser = parse_period_end)]
+    to: Option<Time>,
+    /// Cover only this source, by its id or its protocol; may be repeated
+    #[arg(long, value_name = "ID")]
+    source: Vec<String>,
+    /// Leave the evidence out, and keep only its digests
+    #[arg(long)]
+    no_evidence: bool,
+    /// The size of the pages
+    #[arg(long, value_enum, default_value = "a4", ignore_case = true)]
+    paper: Paper,
+    /// Write an integrity incident report (RBIP section 6.6), on every failure unless findings are named
+    #[arg(long)]
+    incident: bool,
+    /// Report the findings with this record's id or this code as the incident; may be repeated
+    #[arg(long, value_name = "RECORD|CODE", requires = "incident")]
+    finding: Vec<String>,
+    /// Write the RSP Verification Report as a signed JWS, not a PDF
+    #[arg(long, requires = "key", conflicts_with_all = ["from", "to", "source", "no_evidence", "paper", "incident", "tsa"])]
+    rsp_report: bool,
+    #[command(flatten)]
+    signing: SigningArgs,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Paper {
+    A4,
+    Letter,
 }
 
 pub(crate) fn run(args: &Args) -> Result<ExitCode, Box<dyn Error>> {
-    // Verifying can take minutes, so a wrong label or no way to a PIN is reported first.
-    let key = args.pkcs11.as_deref().zip(args.key.as_deref());
-    let key = key.map(|(module, label)| SigningKey::open(module, label)).transpose()?;
-    let pin = if key.is_some() { pin_from_environment()? } else { None };
-
+    let signing = args.signing.open()?;
     let examination = args.evidence.examine()?;
-    let export = Export::new(&examination, &args.out)?;
-    // The signer sees the verdict before giving the PIN. A closed pipe must not cost them the PDF.
-    let _ = writeln!(io::stdout(), "{}", printable(&examination.report().summary));
-    let exported = match key {
-        Some(key) => export.signed(&key, pin.map_or_else(|| prompt(&key), Ok)?)?,
-        None => export.unsigned()?,
+    // The signer sees the verdict, and what will be disclosed, before giving the PIN.
+    let exported = match signing {
+        Some(Signing { key, pins }) if args.rsp_report => {
+            say(&examination.report().summary);
+            sign_rsp_reports(&examination, &args.out, &key, pins)?
+        }
+        signing => {
+            let export = Export::with(&examination, &args.out, &args.options(), &Monitor::default())?;
+            say(&export.report().summary);
+            say("Whoever gets the file can read:");
+            export.disclosed().iter().for_each(|sentence| say(&format!("  - {sentence}")));
+            match signing {
+                Some(Signing { key, pins }) => export.signed(&key, pins)?,
+                None => export.unsigned()?,
+            }
+        }
     };
-    let signature = exported.signed_by.map_or_else(|| "UNSIGNED".to_owned(), |subject| format!("signed by {subject}"));
-    let _ = writeln!(io::stdout(), "{}", printable(&format!("Wrote {}, {signature}", exported.path)));
+    announce(&exported);
     Ok(ExitCode::SUCCESS)
 }
 
-/// None means that there is a terminal to ask on.
-fn pin_from_environment() -> Result<Option<Pin>, PinError> {
-    match env::var("ASSAYER_PIN") {
-        Ok(pin) => Ok(Some(pin.into())),
-        Err(VarError::NotUnicode(_)) => Err(PinError::NotText),
-        Err(VarError::NotPresent) if io::stdin().is_terminal() => Ok(None),
-        Err(VarError::NotPresent) => Err(PinError::NoSource),
+impl Args {
+    fn options(&self) -> ExportOptions {
+        let mut options = ExportOptions::default();
+        (options.from, options.to, options.sources) = (self.from, self.to, self.source.clone());
+        options.without_evidence = self.no_evidence;
+        options.incident = self.incident.then(|| self.finding.clone());
+        options.paper = match self.paper {
+            Paper::A4 => PaperSize::A4,
+            Paper::Letter => PaperSize::Letter,
+        };
+        options
     }
-}
-
-fn prompt(key: &SigningKey) -> Result<Pin, PinError> {
-    let identity = key.identity();
-    let question = printable(&format!("PIN of the token {}, to sign as {}: ", identity.token, identity.subject));
-    Ok(rpassword::prompt_password(question).map_err(PinError::Prompt)?.into())
-}
-
-#[derive(Debug, thiserror::Error)]
-enum PinError {
-    #[error("signing needs the token's PIN, and there is no terminal to ask on; set ASSAYER_PIN, or run this in one")]
-    NoSource,
-    #[error("ASSAYER_PIN is not valid text; set it to the token's PIN")]
-    NotText,
-    #[error("the PIN could not be read ({0}); try again, or set ASSAYER_PIN")]
-    Prompt(io::Error),
 }

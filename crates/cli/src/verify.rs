@@ -4,12 +4,12 @@ use std::error::Error;
 use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
-use assayer_workbench::Verdict;
+use assayer_workbench::{ProofPointView, Report, Verdict};
 
 use crate::evidence::EvidenceArgs;
 use crate::{summary, terminal};
 
-/// Verify evidence against your trust folder, offline
+/// Verify evidence, or a Proof-Point, against your trust folder, offline
 #[derive(clap::Args)]
 #[command(after_help = "Exits with 0 if verified, 1 if failed, 3 if incomplete, and 2 if there is no verdict.")]
 pub(crate) struct Args {
@@ -33,13 +33,21 @@ enum Format {
     RspReport,
 }
 
+#[derive(serde::Serialize)]
+struct Printed<'a> {
+    #[serde(flatten)]
+    report: &'a Report,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    proof_point: Option<&'a ProofPointView>,
+}
+
 pub(crate) fn run(args: &Args) -> Result<ExitCode, Box<dyn Error>> {
     let examination = args.evidence.examine()?;
     let report = examination.report();
     let json = |text: String| terminal::printable_json(&text) + "\n";
     let text = match if args.json { Format::Json } else { args.format } {
-        Format::Text => summary::render(report),
-        Format::Json => json(serde_json::to_string_pretty(report)?),
+        Format::Text => summary::render(report, examination.proof_point()),
+        Format::Json => json(serde_json::to_string_pretty(&Printed { report, proof_point: examination.proof_point() })?),
         Format::RspReport => match examination.rsp_reports().as_slice() {
             [] => return Err("this evidence holds no RSP package to report on; use --format text or json".into()),
             reports => json(serde_json::to_string_pretty(reports)?),

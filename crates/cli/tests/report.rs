@@ -15,23 +15,6 @@ use cryptoki::slot::Slot;
 use signing::{assert_accepted, exits, pages, signed_with, with_token_store};
 
 #[test]
-fn each_kind_of_key_signs_from_among_several_tokens() {
-    with_token_store(|dir, card| {
-        let case = Case::new(dir);
-        let keys = [("rsa", PracticeKey::Rsa), ("p256", PracticeKey::P256), ("p384", PracticeKey::P384)];
-        let tokens = keys.map(|(label, key)| token(card, label, key));
-        for (token, scheme) in tokens.iter().zip(["RSA with SHA-256", "ECDSA with SHA-256", "ECDSA with SHA-384"]) {
-            assert!(exits(0, &mut case.signed(token)).contains("signed by"));
-            assert_accepted(&case.out, token);
-            assert!(pages(&case.out).concat().contains(scheme));
-        }
-        let listed = assayer_workbench::signing_identities(&tokens[0].module).unwrap();
-        assert_eq!(listed.iter().map(|identity| identity.label.as_str()).collect::<Vec<_>>(), ["p256", "p384", "rsa"]);
-        assert!(listed.iter().all(|identity| identity.subject.contains("CN=Practice Examiner")));
-    });
-}
-
-#[test]
 fn a_wrong_pin_reaches_one_token_and_spares_the_old_file() {
     with_token_store(|dir, card| {
         let case = Case::new(dir);
@@ -44,6 +27,7 @@ fn a_wrong_pin_reaches_one_token_and_spares_the_old_file() {
             })
         };
         case.refused(case.signed(&tokens[1]).env("ASSAYER_PIN", ""), "the PIN is empty");
+        case.refused(case.signed(&tokens[1]).env("ASSAYER_PIN", "12"), "was not tried");
         case.refused(case.signed(&tokens[1]).env_remove("ASSAYER_PIN"), "set ASSAYER_PIN");
         assert_eq!(tried(), [false; 3]);
         let said =
@@ -69,7 +53,7 @@ fn a_key_that_cannot_be_found_is_explained() {
         case.refused(&mut altered(&|token| token.label = "practice-issuing-ca".into()), "key usage");
         let empty = PracticeToken::configure(&dir.join("empty")).unwrap();
         case.refused(case.signed(&real).env(PracticeToken::VARIABLE, empty), "sees no token");
-        case.refused(case.report().args(["--key", "examiner"]), "--pkcs11");
+        case.refused(case.report().arg("--pkcs11").arg(&real.module), "--key");
     });
 }
 
@@ -80,6 +64,8 @@ fn a_label_on_two_tokens_is_not_guessed_at() {
         let [first, second] = ["first", "second"].map(|label| token(card, label, PracticeKey::P256));
         edit(&second, ObjectClass::CERTIFICATE, &[Attribute::Label("first".into())]);
         case.refused(&mut case.signed(&first), "more than one certificate");
+        exits(0, case.signed(&first).args(["--token", "first"]));
+        assert_accepted(&case.out, &first);
     });
 }
 

@@ -12,6 +12,15 @@ pub enum ProofPointError {
     /// A certificate that the signer gave is not DER.
     #[error("the signer's certificate cannot be read ({0}); choose another key")]
     Certificate(String),
+    /// The time-stamping authority gave no usable stamp.
+    #[error("no time stamp was obtained: {0}")]
+    Stamp(String),
+    /// An attachment is more than a reader would accept.
+    #[error("{0} would be too large for a Proof-Point; narrow the scope, or leave the evidence out")]
+    TooLarge(&'static str),
+    /// The document to countersign is not sound.
+    #[error("it cannot be countersigned: {0}")]
+    NotCountersignable(String),
     /// A fault in Assayer, whatever the input.
     #[error("the PDF could not be put together ({0}); please report this as a fault in Assayer")]
     Assembly(String),

@@ -1,46 +1,27 @@
-//! The Proof-Point PDF: layout and PAdES signature. No I/O and no clock.
+//! The Proof-Point PDF: layout, attachments, signing and checking. No I/O and no clock.
 //!
-//! `sections` decides what the document says, `layout` sets it on pages, and `pades` signs the result.
+//! `sections` decides what the document says, `layout` sets it on pages, `file` writes and reads PDF syntax, `pades`
+//! makes and checks signatures, and `reading` checks a whole document.
 
+mod details;
+mod document;
 mod error;
+mod file;
 mod layout;
+mod manifest;
 mod pades;
+mod reading;
 mod sections;
 
-use assayer_protocols::Report;
+pub use details::{ChainPicture, Details, ExaminerNote, PaperSize, Routing, Scope, ThresholdChange, Witnessed};
+pub use document::{Preview, ProofPoint};
 pub use error::ProofPointError;
-use jiff::Timestamp;
-use layout::{Fonts, Paper};
-use pades::Signatory;
-pub use pades::{Scheme, Signer, SignerError};
+pub use layout::Drawn;
+pub use manifest::{Cut, Entry};
+pub use pades::{CheckedSignature, Level, Scheme, Signatory, Signer, SignerError, Stamper};
+pub use reading::{MARKS, Reading, Stated};
 
-/// A report, to be set as a PDF.
-#[derive(Clone, Debug)]
-pub struct ProofPoint<'a> {
-    report: &'a Report,
-    paper: Paper,
-}
-
-impl<'a> ProofPoint<'a> {
-    /// The Proof-Point of the whole report, on A4.
-    pub fn new(report: &'a Report) -> Self {
-        Self { report, paper: Paper::A4 }
-    }
-
-    /// The PDF with UNSIGNED on every page. The same report always gives the same bytes.
-    pub fn unsigned(&self) -> Result<Vec<u8>, ProofPointError> {
-        self.render(None)
-    }
-
-    /// The PDF, naming `signer` and signed by them as PAdES B-B, with `time` as the claimed time of signing.
-    pub fn signed(&self, signer: &dyn Signer, time: Timestamp) -> Result<Vec<u8>, ProofPointError> {
-        let signatory = Signatory::new(signer, time)?;
-        pades::sign(self.render(Some(&signatory))?, &signatory, signer)
-    }
-
-    fn render(&self, signatory: Option<&Signatory>) -> Result<Vec<u8>, ProofPointError> {
-        let fonts = Fonts::load()?;
-        let pages = sections::pages(self.report, signatory, &fonts, self.paper);
-        layout::write_pdf(&format!("Proof-Point: {}", self.report.verdict.word()), pages, self.paper, &fonts)
-    }
-}
+/// The largest `evidence.zip` that a Proof-Point carries.
+pub const MOST_EVIDENCE_BYTES: usize = 512 << 20;
+/// The largest Proof-Point that is read.
+pub const MOST_BYTES: usize = MOST_EVIDENCE_BYTES + (128 << 20);

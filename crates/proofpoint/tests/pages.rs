@@ -50,7 +50,8 @@ fn every_page_is_numbered_and_marked() {
         for mark in ["UNSIGNED", "PRACTICE DATA", "Failed", &format!("Page {number} of {}", pages.len())] {
             assert!(page.contains(mark), "page {number} lacks {mark}");
         }
-        assert_eq!(page.matches("SHA-256").count(), usize::from(page.contains(".json  ")), "titles on page {number}");
+        let has_files = page.lines().any(|line| line.trim_start().starts_with('f') && line.ends_with(" 00"));
+        assert_eq!(page.matches("Bytes").count(), usize::from(has_files), "titles on page {number}");
     }
     let text = pages.concat();
     assert!((0..1_000).all(|n| text.contains(&format!("f{n}.json"))));
@@ -72,8 +73,7 @@ fn an_empty_report_says_that_nothing_was_proved() {
     }
     report["verdict"] = json!("incomplete");
     let pages = pages(&report);
-    assert_eq!(pages.len(), 1);
-    assert!(pages[0].contains("Nothing was proved"));
+    assert!(pages[0].contains("No source was recognised") && pages[1].contains("Nothing was proved"));
 }
 
 #[test]
@@ -123,7 +123,7 @@ fn long_values_stay_inside_the_margins_and_cuts_are_stated() {
 
 fn pdf(report: &Value) -> Vec<u8> {
     let report: Report = serde_json::from_value(report.clone()).unwrap();
-    ProofPoint::new(&report).unsigned().unwrap()
+    ProofPoint::new(report, Default::default(), Vec::new(), None).unsigned().unwrap()
 }
 
 fn pages(report: &Value) -> Vec<String> {

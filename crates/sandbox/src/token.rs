@@ -37,6 +37,8 @@ pub struct PracticeToken {
     pub pin: String,
     /// The practice root certificate, in PEM.
     pub ca: PathBuf,
+    /// The revocation lists of its two practice CAs, in PEM. They name no certificate.
+    pub crls: PathBuf,
 }
 
 /// The kind of key on a practice token.
@@ -49,6 +51,8 @@ pub enum PracticeKey {
     P384,
     /// RSA of 2048 bits.
     Rsa,
+    /// ECDSA on P-256, with the PIN asked for again at each signature.
+    AlwaysAuthenticate,
 }
 
 impl PracticeToken {
@@ -97,11 +101,14 @@ impl PracticeToken {
             empty => empty.insert(load(&module).map_err(PracticeTokenError::failed)?),
         };
         let ca = conf.with_file_name(format!("{label}-ca.pem"));
+        let crls = conf.with_file_name(format!("{label}-crls.pem"));
         // The root is written last, so a token without one was left half made.
-        if let Some(root) = provision(library, label, key, ca.is_file()).map_err(PracticeTokenError::failed)? {
-            fs::write(&ca, root.pem()).map_err(|cause| PracticeTokenError::Unwritable { path: ca.clone(), cause })?;
+        if let Some((root, lists)) = provision(library, label, key, ca.is_file()).map_err(PracticeTokenError::failed)? {
+            for (path, text) in [(&crls, lists), (&ca, root.pem())] {
+                fs::write(path, text).map_err(|cause| PracticeTokenError::Unwritable { path: path.clone(), cause })?;
+            }
         }
-        Ok(Self { module, conf, label: label.to_owned(), pin: PIN.to_owned(), ca })
+        Ok(Self { module, conf, label: label.to_owned(), pin: PIN.to_owned(), ca, crls })
     }
 }
 
@@ -158,8 +165,8 @@ fn load(module: &Path) -> Result<Pkcs11, Pkcs11Error> {
     }
 }
 
-/// Makes the token and returns its root certificate, or nothing if it was already there.
-fn provision(library: &Pkcs11, label: &str, key: PracticeKey, reuse: bool) -> Fallible<Option<Certificate>> {
+/// Makes the token and returns its root certificate and revocation lists, or nothing if it was already there.
+fn provision(library: &Pkcs11, label: &str, key: PracticeKey, reuse: bool) -> Fallible<Option<(Certificate, String)>> {
     let (mut existing, mut free): (Option<Slot>, Option<Slot>) = (None, None);
     for slot in library.get_slots_with_token()? {
         let info = library.get_token_info(slot)?;
@@ -187,7 +194,21 @@ fn provision(library: &Pkcs11, label: &str, key: PracticeKey, reuse: bool) -> Fa
     store(&session, "practice-issuing-ca", &issuing_certificate)?;
     store(&session, label, &signer)?;
     session.logout()?;
-    Ok(Some(root.self_signed(&root_key)?))
+    let lists = empty_list(&root, &root_key)? + &empty_list(&issuing, &issuing_key)?;
+    Ok(Some((root.self_signed(&root_key)?, lists)))
+}
+
+/// Current for as long as the certificates are, since the issuer's key is not kept.
+fn empty_list(issuer: &CertificateParams, key: &KeyPair) -> Fallible<String> {
+    let list = rcgen::CertificateRevocationListParams {
+        this_update: issuer.not_before,
+        next_update: issuer.not_after,
+        crl_number: 1.into(),
+        issuing_distribution_point: None,
+        revoked_certs: Vec::new(),
+        key_identifier_method: issuer.key_identifier_method.clone(),
+    };
+    Ok(list.signed_by(&Issuer::from_params(issuer, key))?.pem()?)
 }
 
 struct PublicKey(&'static SignatureAlgorithm, Vec<u8>);
@@ -206,7 +227,7 @@ impl PublicKeyData for PublicKey {
 fn generate(session: &Session, label: &str, key: PracticeKey) -> Fallible<PublicKey> {
     let curve = |oid: der::oid::ObjectIdentifier| oid.to_der().map(|der| vec![Attribute::EcParams(der)]);
     let (mechanism, shape, algorithm) = match key {
-        PracticeKey::P256 => (Mechanism::EccKeyPairGen, curve(SECP_256_R_1)?, &rcgen::PKCS_ECDSA_P256_SHA256),
+        PracticeKey::P256 | PracticeKey::AlwaysAuthenticate => (Mechanism::EccKeyPairGen, curve(SECP_256_R_1)?, &rcgen::PKCS_ECDSA_P256_SHA256),
         PracticeKey::P384 => (Mechanism::EccKeyPairGen, curve(SECP_384_R_1)?, &rcgen::PKCS_ECDSA_P384_SHA384),
         PracticeKey::Rsa => {
             let shape = vec![Attribute::ModulusBits(2048.into()), Attribute::PublicExponent(EXPONENT.to_vec())];
@@ -215,7 +236,7 @@ fn generate(session: &Session, label: &str, key: PracticeKey) -> Fallible<Public
     };
     let public = [named(label), shape, vec![Attribute::Private(false), Attribute::Verify(true)]].concat();
     let guarded = [Attribute::Private(true), Attribute::Sensitive(true), Attribute::Extractable(false)];
-    let private = [named(label), guarded.to_vec(), vec![Attribute::Sign(true)]].concat();
+    let private = [named(label), guarded.to_vec(), vec![Attribute::Sign(true), Attribute::AlwaysAuthenticate(key == PracticeKey::AlwaysAuthenticate)]].concat();
     let (public, _) = session.generate_key_pair(&mechanism, &public, &private)?;
     let part = if key == PracticeKey::Rsa { AttributeType::Modulus } else { AttributeType::EcPoint };
     let bytes = match session.get_attributes(public, &[part])?.as_slice() {

@@ -59,7 +59,7 @@ pub struct PracticeKey(PracticeToken);
 impl PracticeKey {
     /// Signs through PKCS#11, as a real token would.
     pub fn sign(self, export: Export<'_>) -> Result<Exported, ExportError> {
-        export.signed(&SigningKey::open(&self.0.module, &self.0.label)?, self.0.pin.into())
+        export.signed(&SigningKey::open(&self.0.module, &self.0.label)?, Box::new(crate::Pin::from(self.0.pin)))
     }
 }
 

@@ -4,7 +4,9 @@ pub(crate) mod browse;
 pub(crate) mod case;
 pub(crate) mod examine;
 pub(crate) mod export;
+pub(crate) mod proof_point;
 pub(crate) mod tables;
+pub(crate) mod online;
 mod pictures;
 mod trust;
 mod views;
@@ -43,6 +45,13 @@ pub(crate) fn handler() -> impl Fn(Invoke) -> bool {
         trust::distrust,
         trust::forget_heads,
         tables::export_table,
+        online::online_view,
+        online::offline_switch,
+        online::view_kit,
+        online::view_trusted_list,
+        online::transfer,
+        online::transfer_step,
+        online::cancel_transfer,
         pictures::routing,
         pictures::scores,
         pictures::what_if,
@@ -66,7 +75,11 @@ pub(crate) fn handler() -> impl Fn(Invoke) -> bool {
         views::content,
         views::bundle,
         export::export_defaults,
-        export::signing_keys,
+        export::export_preview,
+        export::tokens,
+        proof_point::check_proof_point,
+        proof_point::take_proof_point_heads,
+        proof_point::countersign,
         export::export,
     ]
 }

@@ -6,6 +6,9 @@
 mod accessibility;
 mod cases;
 mod driver;
+mod online;
+mod pictures;
+mod proof_point;
 mod tour;
 mod trust;
 
@@ -43,7 +46,7 @@ fn the_demo_leads_from_a_planted_fault_to_a_signed_proof_point() {
     window.click("#export");
     window.sees(".way:has(:checked)", "practice token");
     window.fill("#export-path", pdf.to_str().unwrap());
-    window.click("#write");
+    window.click("#write:enabled");
     window.sees(".exported", "Practice Examiner");
     assert!(is_signed(&pdf));
     window.click("#done");
@@ -58,12 +61,14 @@ fn the_demo_leads_from_a_planted_fault_to_a_signed_proof_point() {
     window.click("#list-keys");
     window.sees("select#key", "practice-examiner");
     window.fill("#pin", "000000");
-    window.click("#write");
+    window.click("#write:enabled");
     window.sees(".problem[data-code=token]", "PIN");
     assert_eq!(window.script("return document.querySelector(arguments[0]).value", "#pin").unwrap(), "");
+    window.sees(".token-state", "fewer tries are left");
+    window.photograph("export-token");
     assert!(!pdf.exists());
     window.fill("#pin", "123456");
-    window.click("#write");
+    window.click("#write:enabled");
     window.sees(".exported", "Written and signed");
     assert!(is_signed(&pdf));
 }
@@ -140,7 +145,7 @@ fn mistakes_are_explained_and_nothing_is_lost() {
     window.click("#export");
     window.click("#way-unsigned");
     assert_eq!(window.count("#way-practice"), 0, "the practice token signs only the demo");
-    window.click("#write");
+    window.click("#write:enabled");
     window.sees(".problem[data-code=file_exists]", "");
     assert_eq!(fs::read_to_string(&pdf).unwrap(), "earlier work");
     window.click("#replace");

@@ -41,7 +41,12 @@ export const backend = {
   content: (subject: T.Subject) => call<T.Content>("content", { subject }),
   bundle: (subject: T.Subject) => call<T.BundleDetail>("bundle", { subject }),
   exportDefaults: () => call<T.ExportDefaults>("export_defaults"),
-  signingKeys: (module: string) => call<T.SigningIdentity[]>("signing_keys", { module }),
+  exportPreview: (scope: T.ExportScope) => call<T.ExportPreview>("export_preview", { scope }),
+  tokens: (module: string) => call<T.TokenView[]>("tokens", { module }),
+  checkProofPoint: (choice: T.ProofPointChoice) => call<T.CheckedProofPoint>("check_proof_point", { choice }),
+  takeProofPointHeads: (choice: T.ProofPointChoice) => call<number>("take_proof_point_heads", { choice }),
+  countersign: (choice: T.ProofPointChoice, path: string, token: T.TokenChoice) =>
+    call<T.Exported>("countersign", { choice, path, token }),
   export: (order: T.ExportOrder) => call<T.Exported>("export", { order }),
 };
 

@@ -10,7 +10,9 @@ import { PathField } from "../parts/PathField";
 import { Await, Problem } from "../parts/States";
 import { Status } from "../parts/Status";
 import { Text } from "../parts/Text";
-import { TokenFields } from "./TokenFields";
+import { Preview } from "./ExportPreview";
+import { EVERYTHING, ScopeFields } from "./ExportScope";
+import { forgetPins, tokenChoice, TokenFields } from "./TokenFields";
 
 const WAYS: [Signing["kind"], string, string][] = [
   ["practice", "Sign with the practice token", "A software key made for this demo, which nobody else trusts."],
@@ -23,7 +25,7 @@ export function Export({ onClose }: { onClose: () => void }): VNode {
   const [exported, setExported] = useState<Exported | null>(null);
   const [busy, setBusy] = useState(false);
   // Closing during the work would hide how it ended.
-  const close = (): void => (busy ? undefined : onClose());
+  const close = (): void => (busy ? undefined : void backend.cancel().finally(onClose));
   return (
     <Dialog class="export" label="Export a Proof-Point" onClose={close}>
       <h2>Export a Proof-Point</h2>
@@ -50,24 +52,25 @@ function Form({ defaults, busy, onBusy, onDone, onClose }: FormProps): VNode {
   const [path, setPath] = useState(defaults.path);
   const [way, setWay] = useState<Signing["kind"]>(defaults.practice_token ? "practice" : "token");
   const [failure, setFailure] = useState<Failure | null>(null);
+  const [scope, setScope] = useState(EVERYTHING);
+  const [attempts, setAttempts] = useState(0);
+  const preview = useAnswer(backend.exportPreview, scope);
+  // Nothing is signed before the signer has been shown what it discloses.
+  const ready = !preview.waiting && !preview.failure;
   const form = useRef<HTMLFormElement>(null);
-  useEffect(() => form.current?.querySelector("input")?.focus(), []);
+  useEffect(() => form.current?.querySelector("select")?.focus(), []);
 
   const write = async (replace: boolean): Promise<void> => {
-    if (busy || !form.current?.reportValidity()) return;
-    const fields = new FormData(form.current);
-    const field = (name: string): string => String(fields.get(name) ?? "");
-    const signing: Signing =
-      way === "token" ? { kind: way, module: field("module"), key: field("key"), pin: field("pin") } : { kind: way };
+    if (busy || !ready || !form.current?.reportValidity()) return;
+    const signing: Signing = way === "token" ? { kind: way, ...tokenChoice(form.current) } : { kind: way };
     setFailure(null);
     onBusy(true);
     try {
-      onDone(await backend.export({ path, replace, signing }));
+      onDone(await backend.export({ path, replace, scope, signing }));
     } catch (error) {
       const refusal = asFailure(error);
-      // Tokens lock after a few wrong PINs, so one that reached the token is never sent again by a second Enter.
-      const pin = form.current?.elements.namedItem("pin");
-      if (pin instanceof HTMLInputElement && refusal.code !== "file_exists") pin.value = "";
+      if (refusal.code !== "file_exists") forgetPins(form.current);
+      setAttempts(attempts + 1);
       setFailure(refusal);
     } finally {
       onBusy(false);
@@ -82,45 +85,48 @@ function Form({ defaults, busy, onBusy, onDone, onClose }: FormProps): VNode {
     setFailure(null);
   };
   return (
-    <form ref={form} onSubmit={submit}>
-      <p class="muted">A PDF of the verdict, the scope, the findings and the readings.</p>
-      <div class="fields">
-        <label for="export-path">Save as</label>
-        <PathField id="export-path" purpose="proof_point" value={path} onChange={changePath} />
-      </div>
-      <div class="ways" role="radiogroup" aria-label="Signature">
-        {WAYS.filter(([kind]) => kind !== "practice" || defaults.practice_token).map(([kind, title, note]) => (
-          <label key={kind} class="way">
-            <input type="radio" name="way" id={`way-${kind}`} checked={way === kind} onChange={() => setWay(kind)} />
-            <span>
-              {title} <span class="muted">{note}</span>
-            </span>
-          </label>
-        ))}
-      </div>
-      {way === "token" && <TokenFields />}
-      {failure && <Problem failure={failure} />}
-      <footer class="row">
-        <span class="grow muted" role="status">
-          {busy && "Writing…"}
-        </span>
-        <button type="button" aria-disabled={busy} onClick={onClose}>
-          Cancel
-        </button>
-        {failure?.code === "file_exists" && (
-          <button type="button" id="replace" onClick={() => write(true)}>
-            Replace it
+    <div class="export-columns">
+      <form ref={form} onSubmit={submit}>
+        <ScopeFields scope={scope} onChange={setScope} />
+        <div class="fields">
+          <label for="export-path">Save as</label>
+          <PathField id="export-path" purpose="proof_point" value={path} onChange={changePath} />
+        </div>
+        <div class="ways" role="radiogroup" aria-label="Signature">
+          {WAYS.filter(([kind]) => kind !== "practice" || defaults.practice_token).map(([kind, title, note]) => (
+            <label key={kind} class="way">
+              <input type="radio" name="way" id={`way-${kind}`} checked={way === kind} onChange={() => setWay(kind)} />
+              <span>
+                {title} <span class="muted">{note}</span>
+              </span>
+            </label>
+          ))}
+        </div>
+        {way === "token" && <TokenFields tsa={defaults.tsa} attempts={attempts} />}
+        {failure && <Problem failure={failure} />}
+        <footer class="row">
+          <span class="grow muted" role="status">
+            {busy && "Writing…"}
+          </span>
+          <button type="button" aria-disabled={busy} onClick={onClose}>
+            Cancel
           </button>
-        )}
-        <button type="submit" id="write" class="primary" aria-disabled={busy}>
-          {way === "unsigned" ? "Export unsigned" : "Sign and export"}
-        </button>
-      </footer>
-    </form>
+          {failure?.code === "file_exists" && (
+            <button type="button" id="replace" onClick={() => write(true)}>
+              Replace it
+            </button>
+          )}
+          <button type="submit" id="write" class="primary" disabled={!ready} aria-disabled={busy}>
+            {way === "unsigned" ? "Export unsigned" : "Sign and export"}
+          </button>
+        </footer>
+      </form>
+      <Preview answer={preview} />
+    </div>
   );
 }
 
-function Done({ exported, onClose }: { exported: Exported; onClose: () => void }): VNode {
+export function Done({ exported, onClose }: { exported: Exported; onClose: () => void }): VNode {
   const button = useRef<HTMLButtonElement>(null);
   useEffect(() => button.current?.focus(), []);
   return (
@@ -138,7 +144,9 @@ function Done({ exported, onClose }: { exported: Exported; onClose: () => void }
           <Copyable value={exported.sha256} />
         </Fact>
         <Fact name="Signed by">{exported.signed_by !== null && <Text value={exported.signed_by} />}</Fact>
+        <Fact name="Level">{exported.level !== null && `PAdES ${exported.level}`}</Fact>
       </dl>
+      {exported.warning !== null && <Status of="warning" label={exported.warning} />}
       <footer class="row">
         <span class="grow" />
         <button type="button" id="done" class="primary" ref={button} onClick={onClose}>

@@ -23,10 +23,11 @@ pub(crate) fn with_token_store(test: impl FnOnce(&Path, &Path)) {
     assert!(output.status.success() && said(&output).contains(" 1 passed"), "{}", said(&output));
 }
 
-/// `assayer SUBCOMMAND`, with no PIN and no terminal.
+/// `assayer SUBCOMMAND`, with no PIN, no terminal and none of the user's settings.
 pub(crate) fn assayer(subcommand: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_assayer"));
     command.arg(subcommand).env_remove("ASSAYER_PIN").stdin(Stdio::null());
+    command.env("ASSAYER_CONFIG_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("no-settings"));
     command
 }
 
@@ -64,11 +65,17 @@ pub(crate) fn pages(pdf: &Path) -> Vec<String> {
     text.split_terminator('\u{c}').map(str::to_owned).collect()
 }
 
+/// A program of pyHanko's environment.
+pub(crate) fn tool(name: &str) -> Command {
+    let scripts = if cfg!(windows) { "Scripts" } else { "bin" };
+    let mut command = Command::new(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../target/tools/pyhanko").join(scripts).join(name));
+    command.env("NO_PROXY", "127.0.0.1");
+    command
+}
+
 /// Trusts the root alone, so it passes only if the PDF carries the issuing CA.
 pub(crate) fn pyhanko(pdf: &Path, token: &PracticeToken) -> Command {
-    let scripts = if cfg!(windows) { "Scripts" } else { "bin" };
-    let tools = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../target/tools/pyhanko").join(scripts);
-    let mut command = Command::new(tools.join("pyhanko"));
+    let mut command = tool("pyhanko");
     command.args(["sign", "validate", "--trust-replace", "--trust"]).arg(&token.ca).arg(pdf);
     command
 }

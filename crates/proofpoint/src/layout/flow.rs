@@ -2,7 +2,7 @@
 //!
 //! Everything is first cut into strips one line high, so anything can run over a page's end and nothing is too tall.
 
-use super::{ACCENT, Fonts, HAIRLINE, Mark, Paper, Style, Text};
+use super::{ACCENT, Fonts, HAIRLINE, Mark, Pages, Paper, Style, Text};
 
 /// A slice across the page that is never split. Its marks' y counts from its own top.
 #[derive(Clone, Debug, Default)]
@@ -17,9 +17,16 @@ impl Strip {
     }
 
     /// An empty strip for a line of text of this size, and that line's baseline.
-    pub(super) fn for_text(size: f32) -> (Self, f32) {
+    pub(crate) fn for_text(size: f32) -> (Self, f32) {
         (Self::blank(size * 1.42), size * 1.05)
     }
+}
+
+/// A heading, and where it fell.
+pub(crate) struct Bookmark {
+    pub(crate) title: &'static str,
+    pub(crate) page: usize,
+    pub(crate) y: f32,
 }
 
 /// The pages so far.
@@ -33,6 +40,9 @@ pub(crate) struct Flow<'a> {
     waiting: Vec<Strip>,
     /// What opens each new page while a table or a list runs on.
     running: Vec<Strip>,
+    bookmarks: Vec<Bookmark>,
+    /// How many of those have been given their place.
+    bookmarks_placed: usize,
 }
 
 impl<'a> Flow<'a> {
@@ -45,12 +55,32 @@ impl<'a> Flow<'a> {
             y: Paper::TOP,
             waiting: Vec::new(),
             running: Vec::new(),
+            bookmarks: Vec::new(),
+            bookmarks_placed: 0,
         }
     }
 
-    pub(crate) fn finish(mut self) -> Vec<Vec<Mark>> {
-        self.full.push(self.page);
-        self.full
+    pub(crate) fn finish(mut self) -> Pages {
+        self.turn_page();
+        self.bookmarks.truncate(self.bookmarks_placed);
+        Pages { paper: self.paper, marks: self.full, bookmarks: self.bookmarks }
+    }
+
+    /// Marks whatever is placed next.
+    pub(crate) fn bookmark(&mut self, title: &'static str) {
+        self.bookmarks.push(Bookmark { title, page: 0, y: 0.0 });
+    }
+
+    /// How far down the page the next block would start.
+    pub(crate) fn depth(&self) -> f32 {
+        self.y + height(&self.waiting)
+    }
+
+    /// Draws on this page at a fixed place, and ends the page.
+    pub(crate) fn close_page(&mut self, marks: Vec<Mark>) {
+        self.page.extend(marks);
+        self.waiting.clear();
+        self.turn_page();
     }
 
     /// Places strips on one page, unless that would leave much of this one empty.
@@ -58,12 +88,15 @@ impl<'a> Flow<'a> {
         if strips.is_empty() {
             return;
         }
-        let height = |strips: &[Strip]| strips.iter().map(|strip| strip.height).sum::<f32>();
         let lead = std::mem::take(&mut self.waiting);
         let together = if height(&strips) <= KEPT_WHOLE { height(&strips) } else { SHORTEST_START };
         if self.y + height(&lead) + together > self.paper.bottom() {
             self.turn_page();
         }
+        for bookmark in &mut self.bookmarks[self.bookmarks_placed..] {
+            (bookmark.page, bookmark.y) = (self.full.len(), self.y);
+        }
+        self.bookmarks_placed = self.bookmarks.len();
         for strip in lead.into_iter().chain(strips) {
             if self.y + strip.height > self.paper.bottom() {
                 if strip.marks.is_empty() {
@@ -102,16 +135,17 @@ impl<'a> Flow<'a> {
     }
 
     /// A paragraph that hangs from a short sign, such as a tick or a number.
-    pub(crate) fn item(&mut self, sign: &Text, text: &Text) {
+    pub(crate) fn hanging(&self, sign: &Text, text: &Text) -> Vec<Strip> {
         let mut strips = self.set(text, 18.0, 0.0);
         if let Some(first) = strips.first_mut() {
             first.marks.splice(0..0, sign.line(self.fonts).at(Paper::LEFT, Strip::for_text(text.size()).1));
         }
-        self.block(strips);
-        self.space(2.5);
+        strips.push(Strip::blank(2.5));
+        strips
     }
 
-    pub(crate) fn heading(&mut self, title: &str) {
+    pub(crate) fn heading(&mut self, title: &'static str) {
+        self.bookmark(title);
         self.space(16.0);
         self.lead(self.set(&Style::BODY.bold().sized(13.0).coloured(ACCENT).text(title), 0.0, 0.0));
         self.lead(vec![Strip { height: 7.0, marks: vec![Mark::rule(Paper::LEFT, 1.0, self.paper.right(), HAIRLINE)] }]);
@@ -142,6 +176,10 @@ impl<'a> Flow<'a> {
             self.place(strip);
         }
     }
+}
+
+pub(crate) fn height(strips: &[Strip]) -> f32 {
+    strips.iter().map(|strip| strip.height).sum()
 }
 
 /// The tallest block that moves whole to the next page.

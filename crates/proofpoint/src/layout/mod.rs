@@ -5,12 +5,15 @@
 mod flow;
 mod fonts;
 mod pdf;
+mod sketch;
 mod table;
 mod text;
 
-pub(crate) use flow::{Flow, Strip};
+pub(crate) use flow::{Bookmark, Flow, Strip, height};
 pub(crate) use fonts::{Face, Fonts};
-pub(crate) use pdf::write_pdf;
+pub(crate) use pdf::{Pages, form, write_pdf};
+pub use sketch::Drawn;
+pub(crate) use sketch::sketch;
 pub(crate) use table::{Column, Table};
 pub(crate) use text::{Line, Style, Text};
 
@@ -40,6 +43,12 @@ impl Mark {
         self
     }
 
+    /// A rectangle's outline, by its top left corner.
+    pub(crate) fn frame(x: f32, y: f32, width: f32, height: f32, colour: Colour) -> Self {
+        let points = vec![(x, y), (x + width, y), (x + width, y + height), (x, y + height), (x, y)];
+        Self::Stroke { points, width: 0.75, colour }
+    }
+
     /// A level hairline.
     pub(crate) fn rule(x: f32, y: f32, right: f32, colour: Colour) -> Self {
         Self::Stroke { points: vec![(x, y), (right, y)], width: 0.5, colour }
@@ -54,9 +63,26 @@ pub(crate) struct Paper {
 }
 
 impl Paper {
-    pub(crate) const A4: Self = Self { width: 595.28, height: 841.89 };
     pub(crate) const LEFT: f32 = 50.0;
     pub(crate) const TOP: f32 = 74.0;
+
+    /// How many signatures can be shown.
+    pub(crate) const SLOTS: u8 = 3;
+    pub(crate) const SLOT_HEIGHT: f32 = 66.0;
+
+    pub(crate) fn of(size: crate::PaperSize) -> Self {
+        match size {
+            crate::PaperSize::A4 => Self { width: 595.28, height: 841.89 },
+            crate::PaperSize::Letter => Self { width: 612.0, height: 792.0 },
+        }
+    }
+
+    /// The left edge, top and width of a signature's block, at the foot of page one.
+    pub(crate) fn slot(self, place: u8) -> (f32, f32, f32) {
+        const GAP: f32 = 8.0;
+        let pitch = (self.measure() + GAP) / f32::from(Self::SLOTS);
+        (Self::LEFT + f32::from(place) * pitch, self.bottom() - Self::SLOT_HEIGHT, pitch - GAP)
+    }
 
     pub(crate) fn right(self) -> f32 {
         self.width - Self::LEFT

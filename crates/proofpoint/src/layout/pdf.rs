@@ -1,23 +1,71 @@
 //! Turning laid-out pages into a PDF whose bytes depend on nothing else.
 
-use lopdf::{Object, StringFormat, dictionary, text_string};
+use std::collections::BTreeMap;
+
+use lopdf::{Dictionary, Document, Object, Stream, dictionary, text_string};
 use printpdf::{
     Color, LineCapStyle, LineJoinStyle, LinePoint, Op, PaintMode, PdfDocument, PdfFont, PdfFontHandle, PdfPage,
     PdfSaveOptions, Point, Polygon, PolygonRing, Pt, Rgb, TextItem, WindingOrder,
 };
-use sha2::{Digest, Sha256};
 
-use super::{Colour, Face, Fonts, Mark, Paper};
+use super::{Bookmark, Colour, Face, Fonts, Mark, Paper};
 use crate::ProofPointError;
+use crate::file::attachments::{self, Attachment};
+use crate::file::{Objects, Revision, deflated, reference, write_revision};
 
+/// A document that has been laid out.
+pub(crate) struct Pages {
+    pub(crate) paper: Paper,
+    pub(crate) marks: Vec<Vec<Mark>>,
+    pub(crate) bookmarks: Vec<Bookmark>,
+}
+
+/// Writes the first revision. `info` and `id` identify it; `like` is an earlier writing, to share compressed bytes with.
 pub(crate) fn write_pdf(
-    title: &str,
-    pages: Vec<Vec<Mark>>,
-    paper: Paper,
+    pages: Pages,
     fonts: &Fonts,
+    (info, id): (Dictionary, &[u8]),
+    files: &[(Attachment, &[u8])],
+    like: Option<&Revision>,
 ) -> Result<Vec<u8>, ProofPointError> {
-    let mut drawing = PdfDocument::new(title);
-    for face in Face::ALL {
+    let drawn = drawing(pages.marks, pages.paper, fonts);
+    let mut copier = Copier { from: &drawn, to: &mut Objects { by_number: BTreeMap::new(), size: 1 }, done: BTreeMap::new() };
+    let tree = drawn.catalog().and_then(|catalog| catalog.get(b"Pages")).map_err(ProofPointError::assembly)?;
+    let mut catalog = dictionary! { "Type" => "Catalog", "Pages" => copier.copy(tree), "Lang" => text_string("en") };
+    let sheets: Vec<Object> = drawn.page_iter().map(|page| copier.copy(&page.into())).collect();
+    let objects = copier.to;
+    catalog.set("Outlines", outline(objects, &pages.bookmarks, &sheets, pages.paper));
+    catalog.set("PageMode", "UseOutlines");
+    attachments::embed(objects, &mut catalog, files);
+    let id = Object::string_literal(id);
+    let trailer = dictionary! { "Root" => objects.add(catalog), "Info" => objects.add(info), "ID" => vec![id.clone(), id] };
+    compress(objects, like);
+    let mut bytes = b"%PDF-1.7\n%\xe2\xe3\xcf\xd3\n".to_vec();
+    write_revision(&mut bytes, objects, trailer);
+    Ok(bytes)
+}
+
+/// Adds a drawing of this size as a form XObject, with its own fonts.
+pub(crate) fn form(objects: &mut Objects, marks: Vec<Mark>, size: Paper, fonts: &Fonts) -> lopdf::Result<Object> {
+    let drawn = drawing(vec![marks], size, fonts);
+    let page = drawn.page_iter().next().ok_or(lopdf::Error::PageNumberNotFound(1))?;
+    let page = drawn.get_dictionary(page)?;
+    let content = page.get_deref(b"Contents", &drawn)?.as_stream()?.content.clone();
+    let entries = dictionary! {
+        "Type" => "XObject",
+        "Subtype" => "Form",
+        "BBox" => [0.0, 0.0, size.width, size.height].map(Object::Real).to_vec(),
+        "Resources" => Copier { from: &drawn, to: objects, done: BTreeMap::new() }.copy(page.get(b"Resources")?),
+    };
+    let form = objects.add(Stream::new(entries, content));
+    compress(objects, None);
+    Ok(form)
+}
+
+fn drawing(pages: Vec<Vec<Mark>>, paper: Paper, fonts: &Fonts) -> Document {
+    let mut drawing = PdfDocument::new("");
+    let is_used = |face| pages.iter().flatten().any(|mark| matches!(mark, Mark::Text { style, .. } if style.face == face));
+    for face in Face::ALL.into_iter().filter(|face| is_used(*face)) {
         drawing.resources.fonts.map.insert(face.id(), PdfFont::new(fonts.font(face).clone()));
     }
     for mut marks in pages {
@@ -27,31 +75,77 @@ pub(crate) fn write_pdf(
         ops.extend(marks.into_iter().flat_map(|mark| draw(mark, paper)));
         drawing.pages.push(PdfPage::new(Pt(paper.width).into(), Pt(paper.height).into(), ops));
     }
-    let mut document = printpdf::to_lopdf_doc(&drawing, &PdfSaveOptions::default(), &mut Vec::new());
-    document.version = "1.7".to_owned();
-    document.catalog_mut().map_err(ProofPointError::assembly)?.set("Lang", text_string("en"));
+    printpdf::to_lopdf_doc(&drawing, &PdfSaveOptions::default(), &mut Vec::new())
+}
 
-    // printpdf dates the file 1970, and takes its id from a counter that differs from call to call.
-    let info = document.trailer.get(b"Info").and_then(Object::as_reference).map_err(ProofPointError::assembly)?;
-    let producer = concat!("Assayer ", env!("CARGO_PKG_VERSION"));
-    document.set_object(info, dictionary! { "Title" => text_string(title), "Producer" => text_string(producer) });
-    let mut content = Sha256::new();
-    document
-        .objects
-        .values()
-        .filter_map(|object| object.as_stream().ok())
-        .for_each(|stream| content.update(&stream.content));
-    let id = Object::String(content.finalize()[..16].to_vec(), StringFormat::Hexadecimal);
-    document.trailer.set("ID", vec![id.clone(), id]);
+/// Takes objects, and all that they refer to, out of printpdf's document, and numbers them as they are met.
+struct Copier<'a> {
+    from: &'a Document,
+    to: &'a mut Objects,
+    done: BTreeMap<u32, u32>,
+}
 
-    document.compress();
-    let mut bytes = Vec::new();
-    document.save_to(&mut bytes).map_err(ProofPointError::assembly)?;
-    Ok(bytes)
+impl Copier<'_> {
+    fn copy(&mut self, object: &Object) -> Object {
+        match object {
+            Object::Reference(old) if self.done.contains_key(&old.0) => reference(self.done[&old.0]),
+            Object::Reference(old) => {
+                let new = self.to.reserve();
+                self.done.insert(old.0, new);
+                let copy = self.copy(self.from.objects.get(old).unwrap_or(&Object::Null));
+                self.to.by_number.insert(new, copy);
+                reference(new)
+            }
+            Object::Array(items) => Object::Array(items.iter().map(|item| self.copy(item)).collect()),
+            Object::Dictionary(entries) => self.entries(entries).into(),
+            Object::Stream(stream) => Stream::new(self.entries(&stream.dict), stream.content.clone()).into(),
+            other => other.clone(),
+        }
+    }
+
+    fn entries(&mut self, entries: &Dictionary) -> Dictionary {
+        entries.iter().map(|(key, value)| (key.clone(), self.copy(value))).collect()
+    }
+}
+
+fn compress(objects: &mut Objects, like: Option<&Revision>) {
+    for (id, object) in &mut objects.by_number {
+        if let Object::Stream(stream) = object
+            && stream.allows_compression
+            && !stream.dict.has(b"Filter")
+        {
+            let like = like.and_then(|revision| revision.objects.get(id)?.as_stream().ok());
+            *stream = deflated(stream.dict.clone(), &stream.content, like);
+        }
+    }
+}
+
+fn outline(objects: &mut Objects, bookmarks: &[Bookmark], sheets: &[Object], paper: Paper) -> Object {
+    let root = objects.reserve();
+    let ids: Vec<u32> = bookmarks.iter().map(|_| objects.reserve()).collect();
+    for (place, bookmark) in bookmarks.iter().enumerate() {
+        let (sheet, top) = (sheets[bookmark.page].clone(), (paper.height - bookmark.y).ceil());
+        let mut item = dictionary! {
+            "Title" => text_string(bookmark.title),
+            "Parent" => reference(root),
+            "Dest" => vec![sheet, "XYZ".into(), Object::Null, top.into(), Object::Null],
+        };
+        for (key, neighbour) in [("Prev", place.checked_sub(1)), ("Next", Some(place + 1))] {
+            neighbour.and_then(|at| ids.get(at)).into_iter().for_each(|id| item.set(key, reference(*id)));
+        }
+        objects.by_number.insert(ids[place], item.into());
+    }
+    let mut entries = dictionary! { "Type" => "Outlines", "Count" => ids.len() as i64 };
+    for (key, id) in [("First", ids.first()), ("Last", ids.last())] {
+        id.into_iter().for_each(|id| entries.set(key, reference(*id)));
+    }
+    objects.by_number.insert(root, entries.into());
+    reference(root)
 }
 
 fn draw(mark: Mark, paper: Paper) -> Vec<Op> {
-    let point = |(x, y): (f32, f32)| Point { x: Pt(x), y: Pt(paper.height - y) };
+    let length = |length: f32| Pt((length * 100.0).round() / 100.0);
+    let point = |(x, y): (f32, f32)| Point { x: length(x), y: length(paper.height - y) };
     let path =
         |points: Vec<(f32, f32)>| points.into_iter().map(|at| LinePoint { p: point(at), bezier: false }).collect();
     match mark {

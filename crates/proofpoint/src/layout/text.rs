@@ -61,6 +61,20 @@ impl Text {
         Line::of(&self.glyphs(fonts))
     }
 
+    /// One line no wider than `width`, which ends in an ellipsis if there was more.
+    pub(crate) fn clipped(&self, fonts: &Fonts, width: f32) -> Line {
+        let mut glyphs = self.glyphs(fonts);
+        let mut used: f32 = glyphs.iter().map(|glyph| glyph.width).sum();
+        let Some(style) = glyphs.last().map(|glyph| glyph.style).filter(|_| used > width) else {
+            return Line::of(&glyphs);
+        };
+        while used > width - style.size && let Some(last) = glyphs.pop() {
+            used -= last.width;
+        }
+        glyphs.extend(style.text("…").glyphs(fonts));
+        Line::of(&glyphs)
+    }
+
     /// Lines no wider than `width`, broken at a space where there is one.
     pub(crate) fn wrap(&self, fonts: &Fonts, width: f32) -> Vec<Line> {
         let glyphs = self.glyphs(fonts);

@@ -1,11 +1,16 @@
 //! The signature field: a gap in the file for the signature, and the byte ranges around it.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
-use lopdf::{Document, IncrementalDocument, Object, StringFormat, dictionary, text_string};
+use lopdf::{Dictionary, Object, dictionary};
+use memchr::memmem;
 
-use super::Signatory;
+use super::additions::Area;
+use super::{Signatory, block};
 use crate::ProofPointError;
+use crate::file::{Objects, Revisions, State, number, reference, write_revision};
+use crate::layout::{self, Fonts, Paper};
 
 /// A PDF that is final but for the signature in its gap.
 pub(super) struct Prepared {
@@ -15,16 +20,16 @@ pub(super) struct Prepared {
 }
 
 impl Prepared {
-    /// Appends a field with `room` bytes for a signature.
-    pub(super) fn new(pdf: Vec<u8>, signatory: &Signatory, room: usize) -> Result<Self, ProofPointError> {
+    /// Appends a field with room for the signatory's signature.
+    pub(super) fn new(pdf: Vec<u8>, signatory: &Signatory<'_>, paper: Paper, fonts: &Fonts) -> Result<Self, ProofPointError> {
         let update = pdf.len();
-        let mut bytes = append_field(pdf, signatory, room).map_err(ProofPointError::assembly)?;
+        let mut bytes = append_field(pdf, signatory, paper, fonts).ok_or_else(|| ProofPointError::assembly("it has no first page"))?;
         let find = |wanted: String| {
-            let found = bytes[update..].windows(wanted.len()).position(|window| window == wanted.as_bytes());
+            let found = memmem::find(&bytes[update..], wanted.as_bytes());
             let start = update + found.ok_or_else(|| ProofPointError::assembly("a placeholder is missing"))?;
             Ok::<_, ProofPointError>(start..start + wanted.len())
         };
-        let gap = find(format!("<{}>", "00".repeat(room)))?;
+        let gap = find(format!("<{}>", "00".repeat(signatory.room)))?;
         let slot = find(format!("0 {UNKNOWN} {UNKNOWN} {UNKNOWN}"))?;
         let ranges = format!("0 {} {} {}", gap.start, gap.end, bytes.len() - gap.end);
         let ranges = format!("{ranges:<width$}", width = slot.len());
@@ -50,45 +55,74 @@ impl Prepared {
     }
 }
 
-fn append_field(pdf: Vec<u8>, signatory: &Signatory, room: usize) -> lopdf::Result<Vec<u8>> {
-    let earlier = Document::load_mem(&pdf)?;
-    let catalog = earlier.trailer.get(b"Root")?.as_reference()?;
-    let page = earlier.page_iter().next().ok_or(lopdf::Error::PageNumberNotFound(1))?;
-    let version = earlier.version.clone();
-    let mut update = IncrementalDocument::create_from(pdf, earlier);
-    update.opt_clone_object_to_new_document(catalog)?;
-    update.opt_clone_object_to_new_document(page)?;
+fn append_field(mut pdf: Vec<u8>, signatory: &Signatory<'_>, paper: Paper, fonts: &Fonts) -> Option<Vec<u8>> {
+    let revisions = Revisions::read(&pdf).sound;
+    let (state, last) = (State::after(&revisions), revisions.last()?);
+    let ((catalog_id, catalog), page_id) = (state.catalog()?, *state.pages().first()?);
+    let (page, form) = (state.numbered(page_id)?, state.dictionary(catalog, "AcroForm"));
+    let mut fields = form.map(|form| state.array(form, "Fields").to_vec()).unwrap_or_default();
+    let earlier: Vec<&Dictionary> = fields.iter().filter_map(|field| state.numbered(number(field)?)).collect();
+    let is_named = |name: &Object| earlier.iter().any(|field| field.get(b"T").is_ok_and(|own| own == name));
+    let name = (earlier.len() + 1..).map(|n| Object::string_literal(format!("Signature{n}"))).find(|own| !is_named(own))?;
 
-    let document = &mut update.new_document;
-    document.version = version;
-    let signature = document.add_object(dictionary! {
+    let mut objects = Objects { by_number: BTreeMap::new(), size: last.size() };
+    let signature = objects.add(dictionary! {
         "Type" => "Sig",
         "Filter" => "Adobe.PPKLite",
         "SubFilter" => "ETSI.CAdES.detached",
         "M" => Object::string_literal(signatory.time.strftime("D:%Y%m%d%H%M%SZ").to_string()),
         "ByteRange" => [0, UNKNOWN, UNKNOWN, UNKNOWN].map(Object::Integer).to_vec(),
-        "Contents" => Object::String(vec![0; room], StringFormat::Hexadecimal),
+        "Contents" => Object::string_literal(vec![0; signatory.room]),
     });
-    let field = document.add_object(dictionary! {
+    let mut field = dictionary! {
         "Type" => "Annot",
         "Subtype" => "Widget",
         "FT" => "Sig",
-        "T" => text_string("Signature1"),
+        "T" => name,
         "V" => signature,
-        "P" => page,
+        "P" => reference(page_id),
         "Rect" => vec![Object::Integer(0); 4],
         "F" => PRINTED_AND_LOCKED,
-    });
-    document.get_dictionary_mut(page)?.get_mut(b"Annots")?.as_array_mut()?.push(field.into());
-    let catalog = document.get_dictionary_mut(catalog)?;
-    catalog.set("AcroForm", dictionary! { "Fields" => vec![field.into()], "SigFlags" => SIGNED_AND_APPEND_ONLY });
-    // PDF 1.7 knows CAdES signatures only through ETSI's extension.
-    catalog.set("Extensions", dictionary! { "ESIC" => dictionary! { "BaseVersion" => "1.7", "ExtensionLevel" => 2 } });
+    };
+    // Once the blocks are all taken, a further signature is not shown.
+    let taken: Vec<Area> = earlier.iter().filter_map(|field| Area::of(&state, field)).collect();
+    let mut slots = (0..Paper::SLOTS).map(|place| Area::slot(paper, place));
+    if let Some(Area(slot)) = slots.find(|slot| !taken.iter().any(|area| area.overlaps(*slot))) {
+        let size = Paper { width: slot[2] - slot[0], height: slot[3] - slot[1] };
+        let marks = block::draw(&signatory.named(), earlier.is_empty(), size, fonts);
+        field.set("AP", dictionary! { "N" => layout::form(&mut objects, marks, size, fonts).ok()? });
+        field.set("Rect", slot.map(Object::Real).to_vec());
+    }
+    let field = objects.add(field);
+    fields.push(field.clone());
 
-    let mut bytes = Vec::new();
-    update.save_to(&mut bytes)?;
-    bytes.push(b'\n');
-    Ok(bytes)
+    let (mut new_page, mut new_catalog) = (page.clone(), catalog.clone());
+    new_page.set("Annots", [state.array(page, "Annots"), &[field]].concat());
+    let mut form = form.cloned().unwrap_or_default();
+    form.set("Fields", fields);
+    form.set("SigFlags", SIGNED_AND_APPEND_ONLY);
+    // An object of its own, which is how other programs expect to find it when they add a field.
+    let form_id = catalog.get(b"AcroForm").ok().and_then(number).unwrap_or_else(|| objects.reserve());
+    new_catalog.set("AcroForm", reference(form_id));
+    if !catalog.has(b"Extensions") {
+        // PDF 1.7 knows CAdES signatures only through ETSI's extension.
+        let extension = dictionary! { "BaseVersion" => "1.7", "ExtensionLevel" => 2 };
+        new_catalog.set("Extensions", dictionary! { "ESIC" => extension });
+    }
+    // In the same revision, so that the signature covers the whole file.
+    if let Some(validation) = &signatory.validation {
+        new_catalog.set("DSS", validation.store(&state, &mut objects));
+    }
+    let changed = [(page_id, new_page), (form_id, form), (catalog_id, new_catalog)];
+    objects.by_number.extend(changed.map(|(id, entries)| (id, Object::Dictionary(entries))));
+
+    let mut trailer = last.trailer.clone();
+    trailer.set("Prev", last.table as i64);
+    if !pdf.ends_with(b"\n") {
+        pdf.push(b'\n');
+    }
+    write_revision(&mut pdf, &objects, trailer);
+    Some(pdf)
 }
 
 /// Holds the place of an offset until the file's length is known.

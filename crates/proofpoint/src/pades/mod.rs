@@ -1,13 +1,26 @@
-//! PAdES B-B signatures (ETSI EN 319 142-1), added as an incremental update so that earlier ones would survive.
+//! PAdES signatures (ETSI EN 319 142-1). Each is added as an incremental update, so that earlier ones survive.
 
+mod additions;
+mod block;
 mod container;
 mod field;
+mod revocation;
 mod signatory;
+mod stamp;
+mod validate;
 
+use assayer_proofs::Time;
+use assayer_protocols::{Code, Trust};
+use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256, Sha384};
-pub(crate) use signatory::Signatory;
+pub use signatory::Signatory;
+pub use validate::CheckedSignature;
+pub(crate) use validate::check;
 
 use crate::ProofPointError;
+use crate::file::Revisions;
+use crate::layout::{Fonts, Paper};
+use crate::reading::Log;
 
 /// Whatever holds the signing key.
 pub trait Signer {
@@ -27,12 +40,17 @@ pub trait Signer {
 /// A signer's own error, passed on unchanged.
 pub type SignerError = Box<dyn std::error::Error + Send + Sync>;
 
+/// Sends an RFC 3161 request to a time-stamping authority, and gives its reply or says why there is none.
+pub type Stamper = dyn Fn(&[u8]) -> Result<Vec<u8>, String>;
+
 /// A signature algorithm with its digest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Scheme {
     /// RSASSA-PKCS1-v1_5 with SHA-256.
     RsaSha256,
+    /// RSASSA-PSS with SHA-256, MGF1 and a salt of 32 bytes.
+    RsaPssSha256,
     /// ECDSA with SHA-256.
     EcdsaSha256,
     /// ECDSA with SHA-384.
@@ -40,9 +58,10 @@ pub enum Scheme {
 }
 
 impl Scheme {
-    pub(crate) fn title(self) -> &'static str {
+    fn title(self) -> &'static str {
         match self {
             Self::RsaSha256 => "RSA with SHA-256",
+            Self::RsaPssSha256 => "RSA-PSS with SHA-256",
             Self::EcdsaSha256 => "ECDSA with SHA-256",
             Self::EcdsaSha384 => "ECDSA with SHA-384",
         }
@@ -50,19 +69,49 @@ impl Scheme {
 
     fn digest(self, [before, after]: [&[u8]; 2]) -> Vec<u8> {
         match self {
-            Self::RsaSha256 | Self::EcdsaSha256 => {
-                Sha256::new_with_prefix(before).chain_update(after).finalize().to_vec()
-            }
             Self::EcdsaSha384 => Sha384::new_with_prefix(before).chain_update(after).finalize().to_vec(),
+            _ => Sha256::new_with_prefix(before).chain_update(after).finalize().to_vec(),
         }
     }
 }
 
-pub(crate) fn sign(pdf: Vec<u8>, signatory: &Signatory, signer: &dyn Signer) -> Result<Vec<u8>, ProofPointError> {
-    let certificates = signer.certificate().len() + signer.chain().iter().map(Vec::len).sum::<usize>();
-    // The signer's issuer is named again outside the certificates; the rest is attributes and the signature.
-    let room = certificates + signer.certificate().len() + 2_048;
-    let prepared = field::Prepared::new(pdf, signatory, room)?;
-    let digest = signatory.scheme.digest(prepared.signed_bytes());
-    prepared.fill(&container::build(&digest, signatory, signer)?)
+/// A PAdES baseline level.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Level {
+    /// A signature, dated by the signer's own clock.
+    #[serde(rename = "B-B")]
+    Basic,
+    /// With an authority's time stamp on the signature.
+    #[serde(rename = "B-T")]
+    Stamped,
+    /// With revocation data for the signer and that authority too.
+    #[serde(rename = "B-LT")]
+    LongTerm,
+}
+
+impl Level {
+    /// Its name in the standard, such as `B-T`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Basic => "B-B",
+            Self::Stamped => "B-T",
+            Self::LongTerm => "B-LT",
+        }
+    }
+}
+
+/// Adds a signature, and reads the result back as a stranger would.
+pub(crate) fn sign(pdf: Vec<u8>, signatory: &Signatory<'_>, paper: Paper, fonts: &Fonts) -> Result<Vec<u8>, ProofPointError> {
+    let prepared = field::Prepared::new(pdf, signatory, paper, fonts)?;
+    let digest = signatory.signer.scheme().digest(prepared.signed_bytes());
+    let signed = prepared.fill(&container::build(&digest, signatory)?)?;
+
+    let mut log = Log { name: "", findings: Vec::new() };
+    let at = Time::from_unix(signatory.time.as_second());
+    let signatures = check(&signed, &Revisions::read(&signed), paper, (&Trust::default(), at), &mut log);
+    match log.findings.iter().find(|finding| matches!(finding.code, Code::SignatureInvalid | Code::TimestampInvalid)) {
+        None if signatures.last().is_some_and(|last| last.fingerprint == signatory.named().fingerprint) => Ok(signed),
+        fault => Err(ProofPointError::assembly(fault.map_or("the signature is not there", |fault| &fault.message))),
+    }
 }

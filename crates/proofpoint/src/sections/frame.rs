@@ -1,13 +1,12 @@
 //! The head and foot of every page, so that a loose sheet still says what it is.
 
-use assayer_protocols::Report;
-
 use super::tone::Tone;
-use super::when;
-use crate::layout::{ACCENT, Colour, Fonts, HAIRLINE, INK, Line, Mark, Paper, Style, WHITE};
+use super::{Content, when};
+use crate::layout::{ACCENT, Colour, Fonts, HAIRLINE, INK, Line, Mark, Pages, Paper, Style, WHITE};
 
-pub(super) fn add(pages: &mut [Vec<Mark>], report: &Report, signed: bool, fonts: &Fonts, paper: Paper) {
-    let name = Style::SMALL.bold().coloured(ACCENT).text("Assayer Proof-Point    ");
+pub(super) fn add(pages: &mut Pages, content: &Content<'_>, fonts: &Fonts) {
+    let (report, signed, paper) = (content.report, content.details.signer.is_some(), pages.paper);
+    let name = Style::SMALL.bold().coloured(ACCENT).text(format!("Assayer {}    ", content.title()));
     let name = name.and(Tone::of_verdict(report.verdict).label(Style::SMALL));
     let mut head: Vec<Mark> = name.line(fonts).at(Paper::LEFT, HEAD).collect();
     head.push(Mark::rule(Paper::LEFT, HEAD + 10.0, paper.right(), HAIRLINE));
@@ -22,10 +21,10 @@ pub(super) fn add(pages: &mut [Vec<Mark>], report: &Report, signed: bool, fonts:
         }
     }
 
-    let (small, foot, total) = (Style::NOTE.sized(7.5), paper.height - 36.0, pages.len());
+    let (small, foot, total) = (Style::NOTE.sized(7.5), paper.height - 36.0, pages.marks.len());
     let origin =
-        small.text(format!("Assayer {}  ·  Audit time {}", report.version, when(&report.audit_time))).line(fonts);
-    for (number, page) in (1..).zip(pages) {
+        small.text(format!("Assayer {}  ·  Audit time {}", report.version, when(&report.audit_time))).clipped(fonts, 380.0);
+    for (number, page) in (1..).zip(&mut pages.marks) {
         page.splice(0..0, head.iter().cloned());
         page.extend(origin.clone().at(Paper::LEFT, foot));
         page.extend(small.text(format!("Page {number} of {total}")).line(fonts).ending_at(paper.right(), foot));

@@ -3,11 +3,11 @@
 use assayer_protocols::{Report, Verdict};
 
 use super::tone::Tone;
-use super::{MAX_SOURCES, cut_note, gravest_first, source_title};
+use super::{MAX_LISTED, MAX_SOURCES, cut_note, gravest_first, source_title};
 use crate::layout::{ACCENT, Flow, MUTED, Style};
 
 pub(super) fn write(flow: &mut Flow<'_>, report: &Report) {
-    flow.heading("What was and was not proved");
+    flow.heading("What was proved of each source");
     if report.sources.is_empty() {
         flow.paragraph(&Style::BODY.text("Nothing was proved, since no evidence was recognised."));
     }
@@ -27,10 +27,11 @@ pub(super) fn write(flow: &mut Flow<'_>, report: &Report) {
             flow.space(1.5);
             let mut continued = flow.set(&Style::NOTE.bold().text(format!("{}, continued", source.id)), 0.0, 0.0);
             continued.truncate(1);
-            for sentence in sentences {
-                flow.item(&sign, &Style::BODY.text(sentence));
+            for sentence in sentences.iter().take(MAX_LISTED) {
+                flow.block(flow.hanging(&sign, &Style::BODY.text(sentence)));
                 flow.repeat(continued.clone());
             }
+            flow.block(cut_note(flow, MAX_LISTED, sentences.len(), "statements"));
             flow.space(2.0);
         }
         flow.repeat(Vec::new());
@@ -43,7 +44,9 @@ pub(super) fn write(flow: &mut Flow<'_>, report: &Report) {
     if !report.next.is_empty() {
         flow.heading("What to get next");
     }
-    for (number, step) in (1..).zip(&report.next) {
-        flow.item(&Style::BODY.bold().coloured(ACCENT).text(format!("{number}.")), &Style::BODY.text(step));
-    }
+    let steps = (1..).zip(report.next.iter().take(MAX_LISTED)).flat_map(|(number, step)| {
+        flow.hanging(&Style::BODY.bold().coloured(ACCENT).text(format!("{number}.")), &Style::BODY.text(step))
+    });
+    flow.block(steps.collect());
+    flow.block(cut_note(flow, MAX_LISTED, report.next.len(), "steps"));
 }

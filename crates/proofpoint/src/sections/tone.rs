@@ -1,7 +1,5 @@
 //! How verdicts and severities look: always a sign and a word, never a colour alone.
 
-use std::f32::consts::TAU;
-
 use assayer_protocols::{Severity, Verdict};
 
 use crate::layout::{Colour, Mark, Paper, Strip, Style, Text, WHITE};
@@ -44,8 +42,10 @@ impl Tone {
 pub(super) fn emblem(verdict: Verdict, x: f32, y: f32, radius: f32) -> Vec<Mark> {
     let at = |(dx, dy): (f32, f32)| (x + dx * radius, y + dy * radius);
     let arc = |scale: f32, steps: u8| -> Vec<(f32, f32)> {
-        let angles = (0..=steps).map(|step| f32::from(step) / 64.0 * TAU);
-        angles.map(|angle| at((-scale * angle.sin(), scale * angle.cos()))).collect()
+        // A 64th of a turn at a time. `sin` may round differently on a reader's system, who must get the same bytes.
+        let (sin, cos) = (0.098_017_14, 0.995_184_7);
+        let turned = |&(x, y): &(f32, f32)| Some((x * cos - y * sin, x * sin + y * cos));
+        std::iter::successors(Some((0.0, scale)), turned).take(usize::from(steps) + 1).map(at).collect()
     };
     let stroke = |points: &[(f32, f32)]| Mark::Stroke {
         points: points.iter().copied().map(at).collect(),
