@@ -1,7 +1,7 @@
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 CORPUS := ../shared/corpus/run
 
-.PHONY: run test package
+.PHONY: run test bench package
 
 # Opens the demo in the window; with no display, runs it on the command line.
 run:
@@ -30,3 +30,9 @@ package:
 	cargo build --locked --release -p assayer -p assayer-sandbox -p assayer-desktop
 	cargo build --locked --release -p assayer-field
 	packaging/package.sh $(TARGET)/release $(TARGET)/package
+
+# Prints each figure beside its floor. It needs 10 GB of disk, and a machine that is doing nothing else.
+bench:
+	packaging/setup.sh test
+	cargo build --locked --release -p assayer -p assayer-sandbox
+	cargo bench --locked -p assayer -p assayer-sandbox -p assayer-workbench --bench speed --bench million

@@ -31,10 +31,14 @@ pub fn read<'t>(
     let store = std::thread::scope(|scope| {
         let feeder = Feeder { store: Store::new(inputs.0, monitor.clone()), batch: Batch::default(), sender, monitor };
         let feeding = scope.spawn(|| feeder.run());
-        for batch in batches.into_iter().take_while(|_| monitor.proceed().is_ok()) {
-            batch.check(reader).into_iter().for_each(|readout| collation.add(readout));
+        let mut collate = |checked: Vec<Readout>| {
+            checked.into_iter().for_each(|readout| collation.add(readout));
             monitor.set_records(collation.objects());
-        }
+        };
+        // Collating takes one thread, so the others check the next batch meanwhile.
+        let wanted = batches.into_iter().take_while(|_| monitor.proceed().is_ok());
+        let last = wanted.fold(Vec::new(), |checked, batch| rayon::join(|| collate(checked), || batch.check(reader)).1);
+        collate(last);
         feeding.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })?;
     monitor.proceed()?;

@@ -8,6 +8,10 @@ const DAMAGED: MalformedError = MalformedError("it is not well-formed CBOR");
 
 /// Parses exactly one item.
 pub fn parse(mut bytes: &[u8]) -> Result<Value, MalformedError> {
+    // Anything shorter cannot hold too many values.
+    if bytes.len() > 1 << 20 {
+        item_length(bytes)?;
+    }
     let value = ciborium::de::from_reader_with_recursion_limit(&mut bytes, 64).map_err(|_| DAMAGED)?;
     if bytes.is_empty() { Ok(value) } else { Err(MalformedError("bytes follow the end of its CBOR")) }
 }
@@ -15,7 +19,7 @@ pub fn parse(mut bytes: &[u8]) -> Result<Value, MalformedError> {
 /// The length of the item that starts a sequence; none if the bytes end first.
 pub fn item_length(bytes: &[u8]) -> Result<Option<usize>, MalformedError> {
     // For each open container, the items that it still wants; none if it ends with a break.
-    let (mut open, mut at) = (vec![Some(1u64)], 0usize);
+    let (mut open, mut at, mut values) = (vec![Some(1u64)], 0usize, 0u32);
     while let Some(wanted) = open.last_mut() {
         if *wanted == Some(0) {
             open.pop();
@@ -44,6 +48,11 @@ pub fn item_length(bytes: &[u8]) -> Result<Option<usize>, MalformedError> {
             (5, pairs) => open.push(pairs.map(|pairs| pairs.saturating_mul(2))),
             (6, _) => open.push(Some(1)),
             _ => {}
+        }
+        // A value of one byte takes 32 once parsed.
+        values += 1;
+        if values > 4_000_000 {
+            return Err(MalformedError("it holds over 4 million values"));
         }
         if open.len() > 128 {
             return Err(MalformedError("it nests too deep"));

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use data_encoding::HEXLOWER_PERMISSIVE;
 use sha2::Digest as _;
 
 /// A 256-bit digest.
@@ -15,7 +16,8 @@ pub fn sha256(parts: &[&[u8]]) -> Hash {
 /// Reads 64 hex digits.
 pub fn parse_hex(text: &str) -> Option<Hash> {
     let mut hash = [0; 32];
-    hex::decode_to_slice(text, &mut hash).ok().map(|()| hash)
+    // Its table is several times quicker on random digits than the branches of `hex`.
+    (text.len() == 64 && HEXLOWER_PERMISSIVE.decode_mut(text.as_bytes(), &mut hash).is_ok()).then_some(hash)
 }
 
 /// A digest's lower-case hex, without allocating.

@@ -1,4 +1,4 @@
-//! Base64, PEM and IPFS content identifiers.
+//! Hex, base64, PEM and IPFS content identifiers.
 
 use base64::Engine;
 use base64::alphabet;
@@ -14,6 +14,11 @@ pub fn base64(text: &str) -> Option<Vec<u8>> {
         let joined: String = text.split_ascii_whitespace().collect();
         STANDARD.decode(&joined).or_else(|_| URL_SAFE.decode(&joined)).ok()
     })
+}
+
+/// Decodes hex, in either case.
+pub fn hex(text: &str) -> Option<Vec<u8>> {
+    data_encoding::HEXLOWER_PERMISSIVE.decode(text.as_bytes()).ok()
 }
 
 /// Decodes base64url as JOSE writes it: no padding, no spare bits, nothing else.

@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use aws_lc_rs::encoding::{AsDer, PublicKeyX509Der};
 use aws_lc_rs::signature::{self as aws, ParsedPublicKey, RsaPublicKeyComponents, VerificationAlgorithm};
+use ed25519_dalek::{Signature, Verifier as _, VerifyingKey};
 
 use crate::ber::{self, Cursor};
 use crate::digest::{Algorithm, Hash, sha256};
@@ -75,6 +76,8 @@ pub struct PublicKey {
     kind: Kind,
     bytes: Vec<u8>,
     parsed: [OnceLock<Option<ParsedPublicKey>>; 7],
+    /// This library, unlike the other, decompresses an Ed25519 key once and not at each signature.
+    edwards: OnceLock<Option<Box<VerifyingKey>>>,
 }
 
 impl PublicKey {
@@ -167,12 +170,17 @@ impl PublicKey {
     /// Whether the key made `signature` over `message`.
     #[must_use]
     pub fn verifies(&self, scheme: Scheme, message: &[u8], signature: &[u8]) -> bool {
+        if let (Kind::Ed25519, Scheme::Ed25519) = (self.kind, scheme) {
+            let key = self.edwards.get_or_init(|| VerifyingKey::try_from(self.bytes.as_slice()).ok().map(Box::new));
+            let both = key.as_ref().zip(Signature::from_slice(signature).ok());
+            return both.is_some_and(|(key, signature)| key.verify(message, &signature).is_ok());
+        }
         let slot = self.verifiers().iter().position(|(known, _)| *known == scheme);
         slot.and_then(|slot| self.parsed(slot)).is_some_and(|key| key.verify_sig(message, signature).is_ok())
     }
 
     fn new(kind: Kind, bytes: Vec<u8>) -> Self {
-        Self { kind, bytes, parsed: Default::default() }
+        Self { kind, bytes, parsed: Default::default(), edwards: OnceLock::new() }
     }
 
     fn from_rsa(modulus: &[u8], exponent: &[u8]) -> Result<Self, MalformedError> {

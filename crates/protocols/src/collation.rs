@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use crate::dossier::Dossier;
+use crate::dossier::{Dossier, MOST_SOURCES};
 use crate::files::Yields;
 use crate::log::{Log, Subject};
 use crate::payloads::Payloads;
 use crate::reader::Found;
 use crate::sheet::Note;
 use crate::witness::Witnesses;
-use crate::wording::{self, counted};
+use crate::wording::{self, counted, grouped};
 use crate::{
     Audit, Code, Files, Finding, Need, ObjectKind, Outcome, Place, Reader, Readout, Report, Severity, Source, Totals,
     Verdict, heads, node, omp, rbip, rsp, timestamp, vcp,
@@ -58,10 +58,14 @@ impl<'t> Collation<'t> {
         for (place, found) in readout.0 {
             self.companions.extend(ObjectKind::of(&found).map(|kind| (kind, place)));
             match found {
-                Found::Rbip(object) => self.rbip.add(object),
-                Found::Omp(object) => self.omp.add(object),
+                Found::Rbip(object) if self.rbip.has_room_for(&object) => self.rbip.add(object),
+                Found::Omp(object) if self.omp.has_room_for(&object) => self.omp.add(object),
                 Found::Rsp(object) => self.rsp.add(object),
-                Found::Vcp(object) => self.vcp.add(object),
+                Found::Vcp(object) if self.vcp.has_room_for(&object) => self.vcp.add(object),
+                Found::Rbip(_) | Found::Omp(_) | Found::Vcp(_) => {
+                    let cause = format!("it names one more source than the limit of {}", grouped(MOST_SOURCES));
+                    self.yields.stray(place, Some(cause));
+                }
                 Found::Claims(claims) => {
                     self.vcp.add_claims(*claims);
                     continue;

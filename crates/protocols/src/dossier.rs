@@ -1,6 +1,7 @@
 //! What is kept of one source, whatever its protocol: a row for each record, and the findings.
 
 use std::collections::{BTreeMap, HashMap};
+use std::num::NonZeroU32;
 
 use assayer_proofs::Time;
 use assayer_proofs::digest::Hash;
@@ -10,6 +11,9 @@ use crate::log::{Log, Subject};
 use crate::sheet::{Marks, Note, Reach, Sheet};
 use crate::signature::{Signer, Signers};
 use crate::{BundleSummary, Check, Code, Head, Place, Protocol, Totals, Verdict, grouped};
+
+/// Of each protocol that streams. Each costs kilobytes, and the evidence chooses how many there are.
+pub(crate) const MOST_SOURCES: usize = 10_000;
 
 /// What every protocol tells of a record that it has read.
 pub(crate) struct Record {
@@ -68,7 +72,8 @@ pub(crate) struct Dossier {
     pub(crate) heads_met: Vec<usize>,
     /// Every chain runs from genesis, so a head that is not met is not there.
     pub(crate) is_whole: bool,
-    first_rows: Vec<Option<u32>>,
+    /// By id: one more than the row, so that none takes no room.
+    first_rows: Vec<Option<NonZeroU32>>,
     other_versions: HashMap<u32, HashMap<Hash, u32>>,
     unsettled: Vec<(usize, Signer)>,
     rows_with: BTreeMap<Code, usize>,
@@ -103,11 +108,18 @@ impl Dossier {
         }
     }
 
+    /// Says how many sources of its protocol came before it.
+    pub(crate) fn ranked(mut self, rank: usize) -> Self {
+        self.log.rank = rank;
+        self
+    }
+
     /// Gives the record a row, unless it is a copy of one that has.
     pub(crate) fn admit(&mut self, record: Record) -> Option<usize> {
         let (id, row) = (self.ids.intern(&record.id), self.rows.len());
         self.first_rows.resize(self.ids.len(), None);
-        let first = *self.first_rows[id as usize].get_or_insert(row as u32) as usize;
+        let first =
+            self.first_rows[id as usize].get_or_insert(NonZeroU32::MIN.saturating_add(row as u32)).get() as usize - 1;
         let original = if first == row || self.rows[first].fingerprint == record.fingerprint {
             first
         } else {
@@ -167,7 +179,7 @@ impl Dossier {
     }
 
     pub(crate) fn first_row(&self, id: u32) -> Option<usize> {
-        self.first_rows.get(id as usize).copied().flatten().map(|row| row as usize)
+        self.first_rows.get(id as usize).copied().flatten().map(|row| row.get() as usize - 1)
     }
 
     pub(crate) fn has_conflict(&self, row: usize) -> bool {

@@ -18,6 +18,7 @@ mod files;
 mod form;
 mod heads;
 mod ids;
+mod links;
 mod log;
 mod needs;
 mod node;

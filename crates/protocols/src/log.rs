@@ -31,6 +31,8 @@ pub(crate) struct Log {
     entries: Vec<Entry>,
     counts: BTreeMap<Code, usize>,
     said_once: HashSet<String>,
+    /// How many sources of its protocol came before this one.
+    pub(crate) rank: usize,
     /// Those of all notes, also of the ones that are not listed.
     pub(crate) needs: Needs,
 }
@@ -51,9 +53,10 @@ impl Log {
             }
             subject = Subject::WHOLE;
         }
+        let most = self.most_listed();
         let count = self.counts.entry(note.code()).or_default();
         *count += 1;
-        if *count > MOST_LISTED {
+        if *count > most {
             return;
         }
         if note.0.reach == Reach::Source {
@@ -66,6 +69,16 @@ impl Log {
     pub(crate) fn add_sheet(&mut self, subject: Subject<'_>, sheet: Sheet) {
         for (check, note) in sheet.notes {
             self.add(subject, Some(check), note);
+        }
+    }
+
+    /// For each code. Beyond it a record keeps its verdict, and only the finding's text is left out. The evidence
+    /// chooses how many sources there are, so later ones get less.
+    fn most_listed(&self) -> usize {
+        match self.rank {
+            0..10 => 10_000,
+            10..100 => 100,
+            _ => 5,
         }
     }
 
@@ -86,8 +99,9 @@ impl Log {
     }
 
     pub(crate) fn into_findings(mut self, source: Option<usize>, locate: &impl Fn(Place) -> String) -> Vec<Finding> {
-        for (&code, &count) in self.counts.iter().filter(|(_, count)| **count > MOST_LISTED) {
-            let message = format!("{} with this cause are not listed.", counted(count - MOST_LISTED, "more finding"));
+        let most = self.most_listed();
+        for (&code, &count) in self.counts.iter().filter(|(_, count)| **count > most) {
+            let message = format!("{} with this cause are not listed.", counted(count - most, "more finding"));
             self.entries.push(Entry { record: None, place: None, check: None, note: Note::new(code, message) });
         }
         let finding = |Entry { record, place, check, note: Note(remark) }| Finding {
@@ -111,6 +125,3 @@ impl Log {
         findings
     }
 }
-
-/// For each code and source. Beyond it a record keeps its verdict, and only the finding's text is left out.
-const MOST_LISTED: usize = 10_000;

@@ -11,3 +11,4 @@ mod mainnet;
 mod notices;
 mod ocsp;
 mod originals;
+mod paths;

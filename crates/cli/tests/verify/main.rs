@@ -8,6 +8,7 @@ mod examination;
 mod forms;
 mod large;
 mod ledger;
+mod limits;
 mod policy;
 mod stamps;
 #[cfg(unix)]

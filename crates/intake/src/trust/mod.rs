@@ -124,6 +124,8 @@ fn policy(bytes: &[u8]) -> Result<Policy, String> {
     let text = text::decode(bytes);
     // A comment typed in a legacy code page does no harm; a source's id would then match nothing, which is a gap.
     let text = String::from_utf8_lossy(&text).replace("\r\n", "\n").replace('\r', "\n");
+    // Text that is pasted from a web page or a letter has no-break spaces, which TOML refuses.
+    let text = text.replace('\u{a0}', " ");
     toml::from_str(&text).map_err(|error| {
         let start = error.span().filter(|span| !span.is_empty() || span.start > 0).map(|span| span.start);
         let line =

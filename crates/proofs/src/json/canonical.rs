@@ -56,7 +56,7 @@ impl Value<'_> {
         out
     }
 
-    fn write(self, out: &mut String) {
+    pub(super) fn write(self, out: &mut String) {
         match self.node().kind {
             // A string without escapes is canonical as it stands.
             Kind::Null | Kind::Bool | Kind::String => out.push_str(self.source()),
@@ -74,9 +74,13 @@ impl Value<'_> {
             }
             Kind::Object => {
                 out.push('{');
-                for (name, value) in self.members() {
-                    write_name(name, out);
-                    value.write(out);
+                for (place, &name) in self.children(Kind::Object).iter().enumerate() {
+                    if place > 0 {
+                        out.push(',');
+                    }
+                    self.document.value(name).write(out);
+                    out.push(':');
+                    self.document.value(name + 1).write(out);
                 }
                 out.push('}');
             }
@@ -132,8 +136,19 @@ fn write_string(text: &str, out: &mut String) {
     out.push('"');
 }
 
+/// Whether every dialect writes a number just as it is spelt. Up to 15 digits always come back from a double.
+pub(super) fn is_plain_number(spelling: &str) -> bool {
+    let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+    spelling.len() <= 15
+        && match spelling.split_once('.') {
+            // Python writes 1.0 and 1e-05 where RFC 8785 writes 1 and 0.00001.
+            Some((_, fraction)) => is_digits(fraction) && !fraction.ends_with('0') && !fraction.starts_with("0000"),
+            None => is_digits(spelling),
+        }
+}
+
 fn write_number(spelling: &str, out: &mut String) {
-    if spelling.len() <= 15 && spelling.bytes().all(|byte| byte.is_ascii_digit()) {
+    if is_plain_number(spelling) {
         return out.push_str(spelling);
     }
     let number: f64 = spelling.parse().expect("the parser admits only finite numbers");

@@ -2,8 +2,8 @@
 
 use std::fmt::Write as _;
 
-use super::Value;
-use super::canonical::quoted;
+use super::canonical::{is_plain_number, quoted};
+use super::{Kind, Node, Value};
 
 /// A way to write JSON with sorted members.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,17 +33,43 @@ impl Dialect {
         let mut out = String::with_capacity(value.span().len());
         if omitted.is_some() && value.is_object() {
             let kept = value.members().filter(|(name, _)| Some(*name) != omitted);
-            self.members(kept.collect(), &mut out, |member, out| self.value(member, out));
+            self.members(kept.collect(), &mut out, |member, out| self.whole(member, out));
         } else {
-            self.value(value, &mut out);
+            self.whole(value, &mut out);
         }
         out
     }
 
+    /// Whether `other` surely writes this value as this dialect does. It is much quicker than writing both.
+    pub fn agrees_with(self, other: Self, value: Value<'_>) -> bool {
+        let is_python = |dialect| matches!(dialect, Self::Python { .. });
+        let integers_agree = (self == Self::Jcs) == (other == Self::Jcs);
+        let (floats_agree, strings_agree) =
+            (is_python(self) == is_python(other), !is_python(self) && !is_python(other));
+        let agrees_on = |node: &Node| match node.kind {
+            Kind::Number => {
+                let number = &value.document.text[node.source.range()];
+                is_plain_number(number) || if number.contains(['.', 'e', 'E']) { floats_agree } else { integers_agree }
+            }
+            Kind::EscapedString => strings_agree,
+            _ => true,
+        };
+        let is_printable = || value.source().bytes().fold(true, |all, byte| all & (byte < 0x7f));
+        self == other
+            || (self.separators() == other.separators()
+                && value.nodes().all(agrees_on)
+                && (strings_agree || is_printable()))
+    }
+
+    fn whole(self, value: Value<'_>, out: &mut String) {
+        if self.agrees_with(Self::Jcs, value) { value.write(out) } else { self.value(value, out) }
+    }
+
     /// Writes an object from members that are written already.
     pub fn object<'a>(self, members: impl Iterator<Item = (&'a str, &'a str)>) -> String {
-        let mut out = String::new();
-        self.members(members.collect(), &mut out, |written, out| out.push_str(written));
+        let members: Vec<_> = members.collect();
+        let mut out = String::with_capacity(members.iter().map(|(name, text)| name.len() + text.len() + 8).sum());
+        self.members(members, &mut out, |written, out| out.push_str(written));
         out
     }
 
@@ -61,6 +87,7 @@ impl Dialect {
             self.string(text, out);
         } else {
             match (self, value.as_number()) {
+                (_, Some(plain)) if is_plain_number(plain) => out.push_str(plain),
                 (Self::Jcs, _) | (_, None | Some("-0")) => out.push_str(&value.canonical_text()),
                 (_, Some(integer)) if !integer.contains(['.', 'e', 'E']) => out.push_str(integer),
                 (Self::ExactIntegers, _) => out.push_str(&value.canonical_text()),
@@ -85,8 +112,11 @@ impl Dialect {
     }
 
     fn string(self, text: &str, out: &mut String) {
-        if text.bytes().all(|byte| matches!(byte, b' '..=b'~') && byte != b'"' && byte != b'\\') {
-            return out.extend(["\"", text, "\""]);
+        // A fold, unlike `all`, has no early exit and so is vectorised.
+        if text.bytes().fold(true, |all, byte| all & matches!(byte, b' '..=b'~') & (byte != b'"') & (byte != b'\\')) {
+            out.push('"');
+            out.push_str(text);
+            return out.push('"');
         }
         for character in quoted(text).chars() {
             if character > '~' && matches!(self, Self::Python { ascii: true, .. }) {

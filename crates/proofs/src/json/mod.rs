@@ -40,6 +40,7 @@ impl<'t> Document<'t> {
         self.value(0)
     }
 
+    #[inline]
     fn value(&self, index: u32) -> Value<'_> {
         Value { document: self, index }
     }
@@ -55,7 +56,12 @@ pub struct Value<'d> {
 impl<'d> Value<'d> {
     /// An object's member. Of a repeated name, the last.
     pub fn get(self, name: &str) -> Option<Self> {
-        self.members().find(|(candidate, _)| *candidate == name).map(|(_, value)| value)
+        let document = self.document;
+        let is_named = |&&index: &&u32| {
+            let span = document.nodes[index as usize].content;
+            (span.end - span.start) as usize == name.len() && document.value(index).as_str() == Some(name)
+        };
+        self.children(Kind::Object).iter().find(is_named).map(|&index| document.value(index + 1))
     }
 
     /// An object's member, unless it is null.
@@ -69,6 +75,7 @@ impl<'d> Value<'d> {
     }
 
     /// An object's members in canonical order; none for any other value.
+    #[inline]
     pub fn members(self) -> impl Iterator<Item = (&'d str, Self)> {
         let document = self.document;
         self.children(Kind::Object)
@@ -77,11 +84,13 @@ impl<'d> Value<'d> {
     }
 
     /// An array's elements; none for any other value.
+    #[inline]
     pub fn elements(self) -> impl ExactSizeIterator<Item = Self> {
         self.children(Kind::Array).iter().map(move |&index| self.document.value(index))
     }
 
     /// A string's content.
+    #[inline]
     pub fn as_str(self) -> Option<&'d str> {
         let node = self.node();
         match node.kind {
@@ -112,26 +121,31 @@ impl<'d> Value<'d> {
     }
 
     /// Whether this is `null`.
+    #[inline]
     pub fn is_null(self) -> bool {
         self.node().kind == Kind::Null
     }
 
     /// Whether this is an object.
+    #[inline]
     pub fn is_object(self) -> bool {
         self.node().kind == Kind::Object
     }
 
     /// Whether this is an array.
+    #[inline]
     pub fn is_array(self) -> bool {
         self.node().kind == Kind::Array
     }
 
     /// The value as it stands in the text.
+    #[inline]
     pub fn source(self) -> &'d str {
         &self.document.text[self.span()]
     }
 
     /// Where the value stands in the text.
+    #[inline]
     pub fn span(self) -> Range<usize> {
         self.node().source.range()
     }
@@ -144,6 +158,12 @@ impl<'d> Value<'d> {
     /// An integer in this value beyond 2^53, whose last digits the canonical form does not keep.
     pub fn long_integer(self) -> Option<&'d str> {
         self.first_of(&self.document.long_integers, &[]).map(Self::source)
+    }
+
+    /// The node of this value, and those of all that is in it.
+    fn nodes(self) -> impl Iterator<Item = &'d Node> {
+        let end = self.node().source.end;
+        self.document.nodes[self.index as usize..].iter().take_while(move |node| node.source.start < end)
     }
 
     fn first_of(self, noted: &[u32], apart: &[Self]) -> Option<Self> {
@@ -162,10 +182,12 @@ impl<'d> Value<'d> {
             })
     }
 
+    #[inline]
     fn node(self) -> &'d Node {
         &self.document.nodes[self.index as usize]
     }
 
+    #[inline]
     fn children(self, kind: Kind) -> &'d [u32] {
         let node = self.node();
         if node.kind == kind { &self.document.children[node.content.range()] } else { &[] }
@@ -203,6 +225,7 @@ impl Span {
         Self { start: start as u32, end: end as u32 }
     }
 
+    #[inline]
     fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }

@@ -55,6 +55,9 @@ impl Parser<'_> {
     fn value(&mut self, depth: usize) -> Result<u32, SyntaxError> {
         let first = self.peek();
         let (index, start) = (self.document.nodes.len(), self.at);
+        if index == MAX_VALUES {
+            return Err(self.error("it holds over 12 million names and values"));
+        }
         self.document.nodes.push(Node { kind: Kind::Null, source: Span::default(), content: Span::default() });
         let (kind, content) = match first {
             Some(b'"') => self.string()?,
@@ -258,3 +261,5 @@ impl Parser<'_> {
 }
 
 const MAX_DEPTH: usize = 128;
+/// A value of two bytes takes 24 once parsed. A bundle of a million items has seven million.
+const MAX_VALUES: usize = 12_000_000;

@@ -1,6 +1,6 @@
 //! The parser and the canonical writer, held to RFC 8785's vectors and to serde.
 
-use assayer_proofs::json::{Document, Edit};
+use assayer_proofs::json::{Dialect, Document, Edit};
 use fastrand::Rng;
 use serde_json::{Value, json};
 
@@ -76,6 +76,42 @@ fn the_writer_agrees_with_serde_jcs_however_a_value_is_spelt() {
         let text = spell(&value, &mut rng);
         assert_eq!(canonical(&text), serde_jcs::to_string(&value).unwrap(), "{text}");
     }
+}
+
+#[test]
+fn short_decimals_are_written_as_serde_jcs_writes_them() {
+    let mut rng = Rng::with_seed(15);
+    for _ in 0..20_000 {
+        let digits: String = (0..rng.usize(1..16)).map(|_| rng.choice("00012359".chars()).unwrap()).collect();
+        let text = format!("{}{}.{digits}", rng.choice(["", "-"]).unwrap(), rng.u32(..) >> rng.u8(8..32));
+        assert_eq!(canonical(&text), serde_jcs::to_string(&text.parse::<f64>().unwrap()).unwrap(), "{text}");
+    }
+}
+
+#[test]
+fn dialects_that_are_said_to_agree_write_the_same() {
+    let python = |spaced, ascii| Dialect::Python { spaced, ascii };
+    let dialects =
+        [Dialect::Jcs, Dialect::ExactIntegers, python(false, false), python(false, true), python(true, true)];
+    let (mut rng, mut agreements) = (Rng::with_seed(21), 0);
+    for _ in 0..2000 {
+        let text = spell(&random_value(&mut rng, 2), &mut rng);
+        let document = Document::parse(&text).unwrap();
+        for (one, other) in dialects.iter().flat_map(|one| dialects.map(|other| (*one, other))) {
+            if one != other && one.agrees_with(other, document.root()) {
+                assert_eq!(one.write(document.root()), other.write(document.root()), "{text}");
+                agreements += 1;
+            }
+        }
+    }
+    assert!(agreements > 1000);
+}
+
+#[test]
+fn python_spells_floats_and_text_in_its_own_way() {
+    let document = Document::parse(r#"[1.0,0.00001,0.0001,-2.50,1e16,12345678901234567890,"é"]"#).unwrap();
+    let written = Dialect::Python { spaced: false, ascii: true }.write(document.root());
+    assert_eq!(written, r#"[1.0,1e-05,0.0001,-2.5,1e+16,12345678901234567890,"\u00e9"]"#);
 }
 
 #[test]

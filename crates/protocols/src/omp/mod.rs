@@ -14,7 +14,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use assayer_proofs::json::Value;
 
-use crate::dossier::Dossier;
+use crate::dossier::{Dossier, MOST_SOURCES};
 use crate::log::Log;
 use crate::readings::Point;
 use crate::sheet::Note;
@@ -71,6 +71,15 @@ pub(crate) struct Evidence {
 }
 
 impl Evidence {
+    pub(crate) fn has_room_for(&self, object: &Object) -> bool {
+        let source = match object {
+            Object::Trace(trace) => &trace.record.source,
+            Object::Change(change) => &change.deployment,
+            Object::Original(_) => return true,
+        };
+        self.deployments.len() < MOST_SOURCES || self.deployments.contains_key(source)
+    }
+
     pub(crate) fn add(&mut self, object: Object) {
         match object {
             Object::Trace(trace) => self.deployment(&trace.record.source).add(*trace),
@@ -90,8 +99,9 @@ impl Evidence {
     }
 
     fn deployment(&mut self, id: &str) -> &mut Deployment {
+        let rank = self.deployments.len();
         self.deployments.entry(id.to_owned()).or_insert_with(|| Deployment {
-            dossier: Dossier::new(Protocol::Omp, id, REQUIRED),
+            dossier: Dossier::new(Protocol::Omp, id, REQUIRED).ranked(rank),
             seals: Vec::new(),
             shown: Vec::new(),
             configurations: HashMap::new(),

@@ -68,10 +68,18 @@ pub(super) fn read(trace: Value<'_>, place: Place, audit: Audit<'_>) -> ReadTrac
         lane: path.map_or("Unknown", Path::name),
         time: decided,
         place,
-        fingerprint: sha256(&[trace.canonical_text().as_bytes()]),
+        fingerprint: fingerprint(trace, &seal.computed[0]),
         sheet,
     };
     ReadTrace { record, seal, configuration, witness: stamp.and_then(|(_, witness)| witness) }
+}
+
+/// The same for equal traces alone. The content's hash stands for the content, which saves writing it again.
+fn fingerprint(trace: Value<'_>, content: &Hash) -> Hash {
+    let unhashed = UNHASHED[1..].iter().filter_map(|edit| if let Edit::Omit(name) = edit { Some(name) } else { None });
+    let written: Vec<String> =
+        unhashed.map(|name| trace.get(name).map(Value::canonical_text).unwrap_or_default()).collect();
+    sha256(&[content, written.join("\n").as_bytes()])
 }
 
 /// Gives the token's time if it is a sound token of this trace, and its witness if it is trusted too.

@@ -1,6 +1,7 @@
 //! Each module's chain of items. Links are followed by their digests; times only decide whom a break is put down to.
 
 use assayer_proofs::digest::Hash;
+use rayon::prelude::*;
 
 use super::GENESIS;
 use super::bundle::Bundle;
@@ -8,6 +9,7 @@ use super::graph::Graph;
 use super::item::{Digests, Item, Module};
 use super::sequence::{Explanation, Sequence};
 use crate::dossier::Dossier;
+use crate::links::Links;
 use crate::readings::{self, ENOUGH_TO_DOUBT, Point};
 use crate::sheet::Note;
 use crate::{Audit, Check, Code};
@@ -27,13 +29,22 @@ pub(super) enum Link {
 }
 
 /// Checks every module, and gives those whose chain is whole: from genesis, with nothing missing.
-pub(super) fn check(dossier: &mut Dossier, items: &[Item], bundles: &[Bundle], audit: Audit<'_>) -> Vec<Module> {
+pub(super) fn check(
+    dossier: &mut Dossier,
+    items: &[Item],
+    links: &Links,
+    bundles: &[Bundle],
+    audit: Audit<'_>,
+) -> Vec<Module> {
     let policy = &audit.trust.policy;
     let sequences = Module::ALL.map(|module| Sequence::of(module, dossier, items, bundles));
-    let comparisons = items.iter().filter(|item| item.previous.is_some_and(|previous| previous != GENESIS)).count();
+    let comparisons = (0..items.len())
+        .filter(|&row| previous(dossier, items, links, row).is_some_and(|digest| digest != GENESIS))
+        .count();
     let mut walks: Option<(usize, Vec<Walk>)> = None;
     let chosen = readings::best(LINK.candidates(policy), comparisons, |link| {
-        let tried: Vec<Walk> = sequences.iter().map(|sequence| Walk::new(sequence, dossier, items, link)).collect();
+        let tried: Vec<Walk> =
+            sequences.par_iter().map(|sequence| Walk::new(sequence, dossier, items, links, link)).collect();
         let held = tried.iter().map(|walk| walk.held).sum();
         // With every link that could hold holding, no other reading can do better.
         let is_perfect =
@@ -58,7 +69,7 @@ pub(super) fn check(dossier: &mut Dossier, items: &[Item], bundles: &[Bundle], a
     let mut whole = Vec::new();
     for (sequence, walk) in sequences.iter().zip(walks) {
         whole.extend(walk.faults.is_empty().then_some(sequence.module));
-        walk.report(sequence, dossier, items, link);
+        walk.report(sequence, dossier, items, links, link);
     }
     whole
 }
@@ -89,7 +100,7 @@ struct Walk {
 }
 
 impl Walk {
-    fn new(sequence: &Sequence, dossier: &Dossier, items: &[Item], link: Link) -> Self {
+    fn new(sequence: &Sequence, dossier: &Dossier, items: &[Item], links: &Links, link: Link) -> Self {
         let mut graph = Graph::new(sequence, |row| offered(dossier, items, row, link));
         let mut walk = Self { held: 0, faults: Vec::new(), backdated: Vec::new() };
         let (mut orphans, mut genesis) = (Vec::new(), None);
@@ -99,7 +110,7 @@ impl Walk {
             (sequence.rows().filter(|(_, row)| !is_damaged(*row)), sequence.rows().filter(|(_, row)| is_damaged(*row)));
         for (place, row) in sound.chain(damaged) {
             let is_second_version = dossier.has_conflict(row) && dossier.first_row(dossier.rows[row].id) != Some(row);
-            let fault = match items[row].previous.filter(|_| !is_second_version) {
+            let fault = match previous(dossier, items, links, row).filter(|_| !is_second_version) {
                 None => Some(Fault::Explained),
                 Some(GENESIS) => (*genesis.get_or_insert(place) != place).then_some(Fault::LateGenesis),
                 Some(previous) => match graph.find(&previous) {
@@ -144,7 +155,7 @@ impl Walk {
         walk
     }
 
-    fn report(self, sequence: &Sequence, dossier: &mut Dossier, items: &[Item], link: Link) {
+    fn report(self, sequence: &Sequence, dossier: &mut Dossier, items: &[Item], links: &Links, link: Link) {
         let module = sequence.module.name();
         let (mut faults, mut before, mut told_of_gaps) = (self.faults.iter().peekable(), None, false);
         for (place, row) in sequence.rows() {
@@ -175,7 +186,7 @@ impl Walk {
                         Code::ChainBroken,
                         format!("The item links to a {module} item that is in no bundle and not here."),
                     );
-                    Some(Err(note.comparing(label(due), label(items[row].previous))))
+                    Some(Err(note.comparing(label(due), label(previous(dossier, items, links, row)))))
                 }
                 Some(Fault::Fork) => {
                     Some(broken(format!("The item links to a {module} item that another one follows already.")))
@@ -200,6 +211,10 @@ impl Walk {
             );
         }
     }
+}
+
+fn previous(dossier: &Dossier, items: &[Item], links: &Links, row: usize) -> Option<Hash> {
+    links.get(row, |row| items[row].offers(&dossier.rows[row]))
 }
 
 /// The digest by which the next item would link to this one.

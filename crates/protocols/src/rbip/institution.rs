@@ -7,12 +7,13 @@ use rayon::prelude::*;
 use super::attestation::{self, Attestation};
 use super::bundle::{Bundle, ReadBundle};
 use super::inclusion::Path;
-use super::item::{Item, ReadItem};
+use super::item::{Item, Module, ReadItem};
 use super::notice::{self, Notice};
 use super::rules::Facts;
 use super::tlpa::Tlpa;
 use super::{archive, chain, membership, succession};
 use crate::dossier::Dossier;
+use crate::links::Links;
 use crate::log::Subject;
 use crate::sheet::{Marks, Note, Reach, Sheet};
 use crate::timestamp::UNCHECKED_AUTHORITY;
@@ -28,6 +29,7 @@ pub(super) struct Institution {
     pub(super) notices: Vec<Notice>,
     /// By row.
     items: Vec<Item>,
+    links: Links,
     facts: Facts,
     attestations: Vec<(usize, Box<Attestation>)>,
     bundles: Vec<Bundle>,
@@ -39,13 +41,14 @@ pub(super) struct Institution {
 }
 
 impl Institution {
-    pub(super) fn new(id: &str) -> Self {
+    pub(super) fn new(id: &str, rank: usize) -> Self {
         let (disclosed, paths, items, facts, bundles, versions, tlpas) = Default::default();
         Self {
-            dossier: Dossier::new(Protocol::Rbip, id, REQUIRED),
+            dossier: Dossier::new(Protocol::Rbip, id, REQUIRED).ranked(rank),
             disclosed,
             paths,
             items,
+            links: Links::default(),
             facts,
             notices: Vec::new(),
             attestations: Vec::new(),
@@ -58,6 +61,8 @@ impl Institution {
 
     pub(super) fn add_item(&mut self, read: ReadItem) {
         if let Some(row) = self.dossier.admit(read.record) {
+            let chain = read.item.module.map_or(Module::ALL.len(), |module| module as usize);
+            self.links.push(chain, read.previous, |row| self.items[row].offers(&self.dossier.rows[row]));
             self.items.push(read.item);
             self.facts.add(row, read.fact);
             self.attestations.extend(read.attestation.map(|attestation| (row, attestation)));
@@ -129,9 +134,11 @@ impl Institution {
         for (row, path) in &self.paths {
             path.check(dossier, *row, &self.items[*row], by_id[path.bundle_id.as_str()], tree);
         }
+        // The chains need the room.
+        bundles.iter_mut().for_each(|bundle| bundle.leaves = Vec::new());
         succession::check(dossier, bundles, witnesses, audit);
         bundles.par_iter_mut().for_each(|bundle| archive::check(bundle, audit));
-        let whole_modules = chain::check(dossier, &self.items, bundles, audit);
+        let whole_modules = chain::check(dossier, &self.items, &self.links, bundles, audit);
         self.facts.check(dossier, &whole_modules);
         self.pass_down(&attested);
         attestation::check(&mut self.dossier, &self.items, &self.attestations, audit);
@@ -236,7 +243,7 @@ impl Institution {
             dossier.bundles.push(BundleSummary {
                 from: bundle.start.to_string(),
                 to: bundle.end.to_string(),
-                records: bundle.leaves.len(),
+                records: bundle.ids.len(),
                 verdict: marks.verdict(&[SEAL, &[Check::Merkle, Check::Anchor, Check::Archive, Check::Tlpa]].concat()),
                 doi: bundle.seal.and_then(|seal| seal.doi).as_deref().map(normal_doi),
                 archive: marks.verdict_on(Check::Archive),

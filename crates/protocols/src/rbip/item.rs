@@ -6,7 +6,7 @@ use assayer_proofs::key::Scheme;
 
 use super::attestation::Attestation;
 use super::rules::{self, Fact};
-use crate::dossier::Record;
+use crate::dossier::{Record, Row};
 use crate::form::Form;
 use crate::sheet::{Note, Reach, Sheet};
 use crate::signature::Signing;
@@ -15,6 +15,7 @@ use crate::{Audit, Check, Code, Place, difference, fields};
 pub(crate) struct ReadItem {
     pub(super) record: Record,
     pub(super) item: Item,
+    pub(super) previous: Option<Hash>,
     pub(super) fact: Option<Fact>,
     pub(super) attestation: Option<Box<Attestation>>,
 }
@@ -23,12 +24,18 @@ pub(crate) struct ReadItem {
 pub(super) struct Item {
     pub(super) module: Option<Module>,
     pub(super) function: Hash256,
-    pub(super) previous: Option<Hash>,
     /// The stated `data_digest`.
     pub(super) data: Option<Hash>,
     pub(super) unsigned: Hash,
     /// If it was edited and its signature still carries the original: what the next item would link from.
     pub(super) original: Option<Box<Digests>>,
+}
+
+impl Item {
+    /// Its digests as it stands, by any of which the next item may link to it.
+    pub(super) fn offers(&self, row: &Row) -> [Option<Hash>; 3] {
+        [Some(row.fingerprint), self.data, Some(self.unsigned)]
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -107,7 +114,6 @@ pub(super) fn read(value: Value<'_>, form: Form<'_>, place: Place, audit: Audit<
     let item = Item {
         module,
         function,
-        previous: previous.map(|digest| digest.hash),
         data: stated.map(|digest| digest.hash),
         unsigned: function.of(&[&unsigned]),
         original: signed.and_then(|signed| original_digests(signed, value.get("signature")?)).map(Box::new),
@@ -122,7 +128,7 @@ pub(super) fn read(value: Value<'_>, form: Form<'_>, place: Place, audit: Audit<
         fingerprint: function.of(&[&form.canonical()]),
         sheet,
     };
-    ReadItem { record, item, fact, attestation: Attestation::read(value) }
+    ReadItem { record, item, previous: previous.map(|digest| digest.hash), fact, attestation: Attestation::read(value) }
 }
 
 /// Adds the fields that differ from the signed copy to the one finding that they explain best.

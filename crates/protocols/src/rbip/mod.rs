@@ -22,7 +22,7 @@ use std::collections::{BTreeMap, HashMap};
 use assayer_proofs::digest::Hash;
 use assayer_proofs::json::Value;
 
-use crate::dossier::Dossier;
+use crate::dossier::{Dossier, MOST_SOURCES};
 use crate::form::Form;
 use crate::log::Log;
 use crate::witness::Witnesses;
@@ -103,6 +103,16 @@ pub(crate) struct Evidence {
 }
 
 impl Evidence {
+    pub(crate) fn has_room_for(&self, object: &Object) -> bool {
+        let source = match object {
+            Object::Item(item) => Some(&item.record.source),
+            Object::Bundle(bundle) => Some(&bundle.institution),
+            Object::Notice(notice) => notice.institution.as_ref(),
+            Object::Tlpa(_) | Object::Inclusion(_) => None,
+        };
+        self.institutions.len() < MOST_SOURCES || source.is_none_or(|id| self.institutions.contains_key(id))
+    }
+
     pub(crate) fn add(&mut self, object: Object) {
         match object {
             Object::Item(item) => self.institution(&item.record.source).add_item(*item),
@@ -147,7 +157,7 @@ impl Evidence {
 
     fn institution(&mut self, id: &str) -> &mut Institution {
         if !self.institutions.contains_key(id) {
-            self.institutions.insert(id.to_owned(), Institution::new(id));
+            self.institutions.insert(id.to_owned(), Institution::new(id, self.institutions.len()));
         }
         self.institutions.get_mut(id).expect("it was just inserted")
     }

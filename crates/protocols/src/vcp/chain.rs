@@ -6,11 +6,19 @@ use assayer_proofs::digest::Hash;
 
 use super::event::Event;
 use crate::dossier::Dossier;
+use crate::links::Links;
 use crate::sheet::Note;
 use crate::{Audit, Check, Code};
 
 /// Checks every chain, and gives each one's rows in order.
-pub(super) fn check(dossier: &mut Dossier, events: &[Event], chain_count: usize, audit: Audit<'_>) -> Vec<Vec<usize>> {
+pub(super) fn check(
+    dossier: &mut Dossier,
+    events: &[Event],
+    links: &Links,
+    chain_count: usize,
+    audit: Audit<'_>,
+) -> Vec<Vec<usize>> {
+    let previous = |row| links.get(row, |row| [events[row].hash]);
     let mut chains = vec![Vec::new(); chain_count];
     for (row, event) in events.iter().enumerate() {
         // Of an event's versions one stands in the chain; all of them have failed already.
@@ -18,7 +26,7 @@ pub(super) fn check(dossier: &mut Dossier, events: &[Event], chain_count: usize,
             chains[event.chain as usize].push(row);
         }
     }
-    chains.iter_mut().for_each(|rows| order(rows, events, dossier));
+    chains.iter_mut().for_each(|rows| order(rows, events, previous, dossier));
     let heads = audit.trust.policy.heads_of(&dossier.id);
     let meets = |value: Option<Hash>| {
         heads.iter().filter(move |(_, head)| value.is_some_and(|value| value == *head)).map(|(at, _)| *at)
@@ -27,9 +35,9 @@ pub(super) fn check(dossier: &mut Dossier, events: &[Event], chain_count: usize,
     dossier.is_whole = true;
     for rows in chains.iter().filter(|rows| !rows.is_empty()) {
         let first = &events[rows[0]];
-        dossier.heads_met.extend(meets(first.previous));
+        dossier.heads_met.extend(meets(previous(rows[0])));
         dossier.is_whole &= first.is_genesis;
-        if !first.is_genesis && meets(first.previous).next().is_none() {
+        if !first.is_genesis && meets(previous(rows[0])).next().is_none() {
             dossier.note(
                 rows[0],
                 Check::Chain,
@@ -38,7 +46,7 @@ pub(super) fn check(dossier: &mut Dossier, events: &[Event], chain_count: usize,
         }
         dossier.check(rows[0], |sheet| sheet.judge(Check::Chain, Ok(())));
         for pair in rows.windows(2) {
-            match check_link(&events[pair[0]], &events[pair[1]]) {
+            match check_link(&events[pair[0]], &events[pair[1]], previous(pair[1])) {
                 Ok(()) => drop(dossier.check(pair[1], |sheet| sheet.judge(Check::Chain, Ok(())))),
                 Err(note) => breaks.push((pair[0], pair[1], note)),
             }
@@ -71,12 +79,12 @@ fn report(dossier: &mut Dossier, events: &[Event], chains: &[Vec<usize>], breaks
     }
 }
 
-fn check_link(before: &Event, event: &Event) -> Result<(), Note> {
+fn check_link(before: &Event, event: &Event, previous: Option<Hash>) -> Result<(), Note> {
     if let Some((was, is)) = before.sequence.zip(event.sequence).filter(|(was, is)| was.checked_add(1) != Some(*is)) {
         return Err(Note::new(Code::ChainBroken, "The event's sequence number does not follow the one before.")
             .comparing(u128::from(was) + 1, is));
     }
-    match event.previous.filter(|previous| Some(*previous) != before.hash) {
+    match previous.filter(|previous| Some(*previous) != before.hash) {
         Some(previous) => {
             Err(Note::new(Code::ChainBroken, "The event's PrevHash is not the hash of the event before it.")
                 .comparing(before.hash.map_or("unknown".to_owned(), hex::encode), hex::encode(previous)))
@@ -85,8 +93,11 @@ fn check_link(before: &Event, event: &Event) -> Result<(), Note> {
     }
 }
 
-fn order(rows: &mut Vec<usize>, events: &[Event], dossier: &Dossier) {
+fn order(rows: &mut Vec<usize>, events: &[Event], previous: impl Fn(usize) -> Option<Hash>, dossier: &Dossier) {
     let numbered = rows.iter().filter(|&&row| events[row].sequence.is_some()).count();
+    if numbered == rows.len() && rows.is_sorted_by(|&a, &b| events[a].sequence < events[b].sequence) {
+        return;
+    }
     if numbered > 0 && numbered * 2 >= rows.len() {
         // An event that lost its number keeps its place in the file.
         let mut last = None;
@@ -105,7 +116,7 @@ fn order(rows: &mut Vec<usize>, events: &[Event], dossier: &Dossier) {
         rows.iter().enumerate().filter_map(|(at, &row)| Some((events[row].hash?, at))).collect();
     let (mut next, mut follows) = (vec![None; rows.len()], vec![false; rows.len()]);
     for (at, &row) in rows.iter().enumerate() {
-        let before = events[row].previous.and_then(|previous| by_hash.get(&previous).copied());
+        let before = previous(row).and_then(|previous| by_hash.get(&previous).copied());
         if let Some(before) = before.filter(|&before| before != at && next[before].is_none()) {
             (next[before], follows[at]) = (Some(at), true);
         }

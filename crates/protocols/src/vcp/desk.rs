@@ -16,6 +16,7 @@ use super::rules::{self, OrderBook};
 use super::signed::{Message, SIGNED};
 use crate::dossier::Dossier;
 use crate::ids::Ids;
+use crate::links::Links;
 use crate::log::Subject;
 use crate::readings::{self, ENOUGH_TO_DOUBT};
 use crate::sheet::{Note, Sheet};
@@ -31,6 +32,7 @@ pub(super) struct Desk {
     /// Each chain's rows in order, once they are checked.
     pub(super) chains: Vec<Vec<usize>>,
     chain_ids: Ids,
+    links: Links,
     /// By row, for bare events: what the signature is over.
     signed: Vec<Option<Message>>,
     roots: BTreeMap<usize, Hash>,
@@ -49,14 +51,15 @@ struct Exposure {
 }
 
 impl Desk {
-    pub(super) fn new(id: &str) -> Self {
+    pub(super) fn new(id: &str, rank: usize) -> Self {
         let (register, events, chains, chain_ids, signed, roots, paths, orders, exposure) = Default::default();
         Self {
-            dossier: Dossier::new(Protocol::Vcp, id, REQUIRED),
+            dossier: Dossier::new(Protocol::Vcp, id, REQUIRED).ranked(rank),
             register,
             events,
             chains,
             chain_ids,
+            links: Links::default(),
             signed,
             roots,
             paths,
@@ -80,7 +83,9 @@ impl Desk {
         let chain = read.chain.unwrap_or_else(|| format!("\0{}", read.record.place.file));
         let Some(row) = self.dossier.admit(read.record) else { return };
         self.dossier.rows[row].lane = self.dossier.labels.intern(&read.actor);
-        self.events.push(Event { chain: self.chain_ids.intern(&chain), ..read.event });
+        let chain = self.chain_ids.intern(&chain);
+        self.links.push(chain as usize, read.previous, |row| [self.events[row].hash]);
+        self.events.push(Event { chain, ..read.event });
         self.signed.push(read.signed);
         self.register.add(row, read.receipts);
         self.roots.extend(read.root.map(|root| (row, root)));
@@ -90,14 +95,14 @@ impl Desk {
         if read.is_bare && self.exposure.members.len() < 32 {
             self.exposure.members.extend(read.members);
         }
-        self.exposure.links_beside_header |= read.is_bare && read.event.previous.is_some() && !read.links_from_header;
+        self.exposure.links_beside_header |= read.is_bare && read.previous.is_some() && !read.links_from_header;
     }
 
     /// The checks that need nothing but the events.
     pub(super) fn check_events(&mut self, audit: Audit<'_>) {
         let is_known = self.check_hashes(audit);
         self.check_signatures(audit);
-        self.chains = chain::check(&mut self.dossier, &self.events, self.chain_ids.len(), audit);
+        self.chains = chain::check(&mut self.dossier, &self.events, &self.links, self.chain_ids.len(), audit);
         self.orders.check(&mut self.dossier);
         self.dossier.is_whole &= is_known;
         for (chain, number) in self.chains.iter().zip(0..) {
@@ -159,11 +164,18 @@ impl Desk {
         let Some(((json, input), _)) = readings::best(pairings, comparisons, holding) else { return false };
         let nothing_fits = comparisons >= ENOUGH_TO_DOUBT && tally.keys().all(|recipes| *recipes == Recipes::default());
         if INPUT.conclude(policy, dossier, input, nothing_fits && policy.pin(JSON.name).is_none()).is_none() {
+            if self.events.iter().filter(|event| event.looks_rounded).count() * 2 > comparisons {
+                let message = format!("The recipe may be sound and the log changed: {ROUNDED}.");
+                dossier.note_source(Check::Digest, Note::new(Code::ReadingUnknown, message));
+            }
             return false;
         }
         JSON.conclude(policy, dossier, json, false);
         for (row, event) in self.events.iter().enumerate().filter(|(_, event)| event.hash.is_some()) {
-            let differs = || Note::new(Code::DigestMismatch, "The event does not hash to its EventHash.");
+            let differs = || {
+                let cause = if event.looks_rounded { format!(": {ROUNDED}") } else { String::new() };
+                Note::new(Code::DigestMismatch, format!("The event does not hash to its EventHash{cause}."))
+            };
             dossier.check(row, |sheet| sheet.require(Check::Digest, event.recipes.contains(json, input), differs));
         }
         self.exposure.report(json, input, dossier);
@@ -271,6 +283,8 @@ impl Exposure {
 }
 
 const REQUIRED: &[Check] = &[Check::Form, Check::Digest, Check::Signature, Check::Time, Check::Chain, Check::Witness];
+
+const ROUNDED: &str = "TimestampInt has lost its last digits, probably in a spreadsheet or a JavaScript tool";
 
 const LIMITS: [&str; 2] = [
     "That the events are true, or that every trade was recorded: an issuer can keep a second chain, or none.",

@@ -19,6 +19,8 @@ use crate::{Audit, Check, Code, Place, fields};
 pub(crate) struct ReadEvent {
     pub(super) record: Record,
     pub(super) event: Event,
+    /// Zeros, where it says that nothing came before.
+    pub(super) previous: Option<Hash>,
     pub(super) chain: Option<String>,
     pub(super) actor: String,
     /// It came as JSON, and not inside a signed statement.
@@ -42,8 +44,6 @@ pub(crate) struct ReadEvent {
 #[derive(Clone, Copy)]
 pub(super) struct Event {
     pub(super) hash: Option<Hash>,
-    /// Zeros, where it says that nothing came before.
-    pub(super) previous: Option<Hash>,
     pub(super) sequence: Option<u64>,
     pub(super) recipes: Recipes,
     pub(super) chain: u32,
@@ -51,6 +51,7 @@ pub(super) struct Event {
     pub(super) tier: Option<Tier>,
     pub(super) is_genesis: bool,
     pub(super) has_trade: bool,
+    pub(super) looks_rounded: bool,
 }
 
 /// The event types that some rule is about.
@@ -101,8 +102,8 @@ pub(super) fn read(value: Value<'_>, source: &str, place: Place, audit: Audit<'_
         tier: Tier::of(value),
         is_genesis: says_first && previous.is_none_or(|previous| previous == [0; 32]),
         has_trade: rules::trade(value).is_some(),
+        looks_rounded: header.and_then(looks_rounded).unwrap_or_default(),
         hash,
-        previous,
         sequence,
     };
     rules::check_event(value, id, kind, time, &mut sheet);
@@ -146,6 +147,7 @@ pub(super) fn read(value: Value<'_>, source: &str, place: Place, audit: Audit<'_
             sheet,
         },
         event,
+        previous,
         path,
     }
 }
@@ -194,6 +196,15 @@ fn check_times(header: Value<'_>, audit: Audit<'_>, sheet: &mut Sheet) -> Option
     let time = counted.or(written)?;
     sheet.judge(Check::Time, fields::not_in_future("The event", time, audit));
     Some(time)
+}
+
+/// Whether `TimestampInt` has lost digits that `TimestampISO` still has, as it does in a spreadsheet.
+fn looks_rounded(header: Value<'_>) -> Option<bool> {
+    let number = field(header, &["timestampint"])?;
+    let number = number.as_str().or(number.as_number())?;
+    let nanoseconds = spelling::text(header, &["timestampiso"]).and_then(|time| time.split_once('.')?.1.get(..9));
+    let is_cut = |digits: &str| number.len() == 19 && number.ends_with("00") && !number.ends_with(digits);
+    Some(number.contains(['e', 'E']) || nanoseconds.is_some_and(is_cut))
 }
 
 fn malformed(name: &str) -> Note {

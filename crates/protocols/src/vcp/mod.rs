@@ -25,7 +25,7 @@ use assayer_proofs::json::Value;
 
 pub(crate) use claims::Claims;
 
-use crate::dossier::Dossier;
+use crate::dossier::{Dossier, MOST_SOURCES};
 use crate::files::Yields;
 use crate::log::Log;
 use crate::payloads::Payloads;
@@ -76,12 +76,19 @@ pub(crate) struct Evidence {
     by_id: BTreeMap<String, usize>,
     /// The desk that has each bare event, by the start of its fingerprint: equal events in two logs belong to the first.
     first_seen: HashMap<u64, u32>,
+    /// The first log's desk. Most evidence has no other, so it is asked directly and kept out of `first_seen`.
+    first_log: Option<usize>,
     statements: Vec<Statement>,
     receipts: Vec<(Sign1, Place)>,
     claims: Vec<Claims>,
 }
 
 impl Evidence {
+    pub(crate) fn has_room_for(&self, object: &Object) -> bool {
+        let is_new = matches!(object, Object::Event(event) if !self.by_id.contains_key(&event.record.source));
+        self.desks.len() < MOST_SOURCES || !is_new
+    }
+
     pub(crate) fn add(&mut self, object: Object) {
         match object {
             Object::Event(event) => self.add_event(*event),
@@ -122,14 +129,15 @@ impl Evidence {
     fn add_event(&mut self, event: ReadEvent) {
         let record = &event.record;
         let key = u64::from_le_bytes(*record.fingerprint.first_chunk().expect("a digest has eight bytes"));
-        let holder = self.first_seen.get(&key).map(|&desk| desk as usize).filter(|_| event.is_bare);
-        let holder = holder.filter(|&desk| self.desks[desk].dossier.copy_of(&record.id, &record.fingerprint).is_some());
+        let holders = self.first_log.into_iter().chain(self.first_seen.get(&key).map(|&desk| desk as usize));
+        let holds = |&desk: &usize| self.desks[desk].dossier.copy_of(&record.id, &record.fingerprint).is_some();
+        let holder = holders.filter(|_| event.is_bare).find(holds);
         let desk = holder.or_else(|| self.by_id.get(&record.source).copied()).unwrap_or_else(|| {
-            self.desks.push(Desk::new(&record.source));
+            self.desks.push(Desk::new(&record.source, self.desks.len()));
             self.by_id.insert(record.source.clone(), self.desks.len() - 1);
             self.desks.len() - 1
         });
-        if event.is_bare {
+        if event.is_bare && *self.first_log.get_or_insert(desk) != desk {
             self.first_seen.entry(key).or_insert(desk as u32);
         }
         self.desks[desk].add(event);

@@ -1,9 +1,11 @@
 //! Ties what a pack's files claim to the log that it is about, and works out which events each root covers.
 
 use std::collections::{BTreeMap, HashMap};
+use std::hash::{BuildHasher, RandomState};
 use std::ops::Range;
 
 use assayer_proofs::digest::Hash;
+use hashbrown::HashTable;
 
 use super::batch::{Batch, Leaves};
 use super::claims::{Claims, Extent, Path, Root, Signed};
@@ -50,7 +52,9 @@ pub(super) fn assign<'c>(all: &'c [Claims], desks: &mut [Desk], payloads: &Paylo
         let near = nearest(claims.place);
         let owner = |root: &Hash| owners.get(root).copied().unwrap_or(near[0]);
         let holder = |path: &Path| {
-            near.iter().copied().find(|&desk| path.leaf.is_some_and(|leaf| logs[desk].rows.contains_key(&leaf)))
+            near.iter()
+                .copied()
+                .find(|&desk| path.leaf.is_some_and(|leaf| logs[desk].row_of(&desks[desk], &leaf).is_some()))
         };
         claims.paths.iter().for_each(|path| {
             packs[owners.get(&path.root).copied().or_else(|| holder(path)).unwrap_or(near[0])].paths.push(path)
@@ -75,8 +79,11 @@ fn nearest(folders: &[&str], folder: &str) -> Vec<usize> {
 /// One desk's events in the order in which batches take them.
 struct Log {
     order: Vec<usize>,
-    positions: HashMap<usize, usize>,
-    rows: HashMap<Hash, usize>,
+    /// By row.
+    positions: Vec<Option<u32>>,
+    /// The first row with each hash. Only the rows are stored, since their events hold the hashes.
+    by_hash: HashTable<u32>,
+    hasher: RandomState,
     /// The positions at which a batch that names only a count may start: 0, and where other batches end.
     starts: Vec<usize>,
 }
@@ -87,15 +94,32 @@ impl Log {
             [only] => only.clone(),
             _ => (0..desk.events.len()).collect(),
         };
-        let positions = order.iter().enumerate().map(|(position, &row)| (row, position)).collect();
-        let rows = desk.events.iter().enumerate().rev().filter_map(|(row, event)| Some((event.hash?, row))).collect();
-        Self { order, positions, rows, starts: vec![0] }
+        let mut positions = vec![None; desk.events.len()];
+        order.iter().zip(0..).for_each(|(&row, position)| positions[row] = Some(position));
+        let (mut by_hash, hasher) = (HashTable::with_capacity(desk.events.len()), RandomState::new());
+        let hash_of = |&row: &u32| desk.events[row as usize].hash;
+        for (event, row) in desk.events.iter().zip(0..) {
+            let rehash = |row: &u32| hasher.hash_one(hash_of(row));
+            by_hash.entry(hasher.hash_one(event.hash), |other| hash_of(other) == event.hash, rehash).or_insert(row);
+        }
+        Self { order, positions, by_hash, hasher, starts: vec![0] }
+    }
+
+    fn row_of(&self, desk: &Desk, hash: &Hash) -> Option<usize> {
+        let wanted = Some(*hash);
+        let found = self.by_hash.find(self.hasher.hash_one(wanted), |&row| desk.events[row as usize].hash == wanted);
+        found.map(|&row| row as usize)
     }
 
     /// The stretches of this log that a statement could mean; none if its events are not here.
     fn ranges(&self, desk: &Desk, stated: &Root) -> Vec<Range<usize>> {
-        let by_id = |id: &str| self.positions.get(&desk.dossier.first_row(desk.dossier.ids.find(id)?)?).copied();
-        let by_number = |number: u64| self.order.iter().position(|&row| desk.events[row].sequence == Some(number));
+        let by_id = |id: &str| Some(self.positions[desk.dossier.first_row(desk.dossier.ids.find(id)?)?]? as usize);
+        let by_number = |number: u64| {
+            let has_number = |&row: &usize| desk.events[row].sequence == Some(number);
+            let likely = self.order.partition_point(|&row| desk.events[row].sequence < Some(number));
+            let is_there = desk.chains.len() == 1 && self.order.get(likely).is_some_and(has_number);
+            is_there.then_some(likely).or_else(|| self.order.iter().position(has_number))
+        };
         let between = |first: Option<usize>, last: Option<usize>| {
             first.zip(last).map(|(first, last)| first..(last + 1).max(first))
         };
@@ -149,9 +173,14 @@ fn resolve(group: &[(Place, &Root)], near: &[usize], desks: &mut [Desk], logs: &
 /// The desk, the leaves, and the position at which they end. Of several that could be meant, one whose root fits.
 fn locate(stated: &Root, candidates: &[usize], desks: &[Desk], logs: &[Log]) -> Option<(usize, Leaves, Option<usize>)> {
     if let Extent::Listed(hashes) = &stated.extent {
-        let known = |desk: &usize| hashes.iter().filter(|hash| logs[*desk].rows.contains_key(*hash)).count();
+        let known =
+            |desk: &usize| hashes.iter().filter(|hash| logs[*desk].row_of(&desks[*desk], hash).is_some()).count();
         let desk = candidates.iter().copied().rev().max_by_key(known)?;
-        return Some((desk, Leaves::new(hashes.iter().map(|hash| (*hash, logs[desk].rows.get(hash).copied()))), None));
+        return Some((
+            desk,
+            Leaves::new(hashes.iter().map(|hash| (*hash, logs[desk].row_of(&desks[desk], hash)))),
+            None,
+        ));
     }
     let options = candidates
         .iter()

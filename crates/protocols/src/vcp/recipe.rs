@@ -66,24 +66,21 @@ impl Recipes {
 
     /// Different texts have different hashes, so once one text is found to fit, the others need only be compared with it.
     pub(super) fn of(event: Value<'_>, stated: &Hash, previous: Option<&Hash>) -> Self {
-        thread_local! {
-            /// The text that fitted last, which is hashed first. It changes the speed, never the result.
-            static HINT: Cell<usize> = const { Cell::new(0) };
-        }
-        let mut texts = Vec::with_capacity(42);
-        for (json, dialect) in dialects(event) {
-            let members = Members::write(event, dialect);
-            texts.extend(
-                INPUT.readings.iter().map(|&(_, input)| (Self::bit(json, input), members.input(input, previous))),
-            );
-        }
-        let hint = HINT.get().min(texts.len());
-        let Some(found) = (hint..texts.len()).chain(0..hint).find(|&at| sha256(&[texts[at].1.as_bytes()]) == *stated)
-        else {
-            return Self::default();
+        let Some((members, text)) = find_hashed(event, stated, previous) else { return Self::default() };
+        let inputs_of = |members: &Members<'_>| {
+            let fitting = INPUT.readings.iter().filter(|(_, input)| members.gives(*input, previous, &text));
+            fitting.fold(0, |set, (_, input)| set | Self::bit(0, *input))
         };
-        HINT.set(found);
-        Self(texts.iter().filter(|(_, text)| *text == texts[found].1).fold(0, |set, (bit, _)| set | bit))
+        let own = inputs_of(&members);
+        let inputs_under = |dialect: Dialect| match dialect {
+            _ if dialect.agrees_with(members.dialect, event) => own,
+            _ if members.header_differs_under(dialect, event) => 0,
+            _ => inputs_of(&Members::write(event, dialect)),
+        };
+        Self(
+            dialects(event)
+                .fold(0, |set, (json, dialect)| set | inputs_under(dialect) << (json * INPUT.readings.len())),
+        )
     }
 
     fn bit(json: usize, input: Input) -> u32 {
@@ -98,18 +95,31 @@ pub(super) fn text(event: Value<'_>, (json, input): (usize, Input), stated: &Has
     texts.min_by_key(|text| sha256(&[text.as_bytes()]) != *stated).unwrap_or_default()
 }
 
-/// Each way to write an event, under its place among the readings of [`JSON`].
-fn dialects(event: Value<'_>) -> impl Iterator<Item = (usize, Dialect)> {
-    // Python escapes what is not ASCII unless told not to, and producers do both.
-    let may_escape = !event.source().is_ascii() || event.source().contains("\\u") || event.source().contains('\x7f');
-    let python = move |json: usize, spaced| {
-        [false, true]
-            .map(move |ascii| (json, Dialect::Python { spaced, ascii }))
-            .into_iter()
-            .take(1 + usize::from(may_escape))
-    };
+/// The text that hashes to `stated`, and the members that it was made of.
+fn find_hashed<'d>(event: Value<'d>, stated: &Hash, previous: Option<&Hash>) -> Option<(Members<'d>, String)> {
+    thread_local! {
+        /// The pairing that fitted last, which is tried first. It changes the speed, never the result.
+        static HINT: Cell<(Dialect, Input)> = const { Cell::new((Dialect::Jcs, Input::Object)) };
+    }
+    let (likely_dialect, likely_input) = HINT.get();
+    let others = std::iter::once_with(|| dialects(event)).flatten().map(|(_, dialect)| dialect);
+    std::iter::once(likely_dialect).chain(others).find_map(|dialect| {
+        let members = Members::write(event, dialect);
+        let inputs = std::iter::once(likely_input).chain(INPUT.readings.iter().map(|(_, input)| *input));
+        let mut texts = inputs.map(|input| (input, members.input(input, previous)));
+        let (input, text) = texts.find(|(_, text)| sha256(&[text.as_bytes()]) == *stated)?;
+        HINT.set((dialect, input));
+        Some((members, text))
+    })
+}
 
-    [(0, Dialect::Jcs), (1, Dialect::ExactIntegers)].into_iter().chain(python(2, false)).chain(python(3, true))
+/// Each form with its reading. Python escapes what is not ASCII unless told not to, and producers do both.
+fn dialects(event: Value<'_>) -> impl Iterator<Item = (usize, Dialect)> + use<> {
+    let source = event.source();
+    let may_escape = !source.is_ascii() || memchr::memchr2(b'\\', 0x7f, source.as_bytes()).is_some();
+    let python = |ascii| [(2, false), (3, true)].map(|(json, spaced)| (json, Dialect::Python { spaced, ascii }));
+    let escaping = python(true).into_iter().filter(move |_| may_escape);
+    [(0, Dialect::Jcs), (1, Dialect::ExactIntegers)].into_iter().chain(python(false)).chain(escaping)
 }
 
 /// Whether a top-level member is the event's seal, which no recipe hashes.
@@ -125,12 +135,23 @@ struct Members<'d> {
 
 impl<'d> Members<'d> {
     fn write(event: Value<'d>, dialect: Dialect) -> Self {
-        let write = |(name, value): (&'d str, Value<'d>)| {
-            let own_hash =
-                value.members().find(|(field, _)| is_spelling_of(name, "header") && is_spelling_of(field, "eventhash"));
-            (name, dialect.write_without(value, own_hash.map(|(field, _)| field)))
-        };
-        Self { dialect, written: event.members().filter(|(name, _)| !is_seal(name)).map(write).collect() }
+        let hashed = event.members().filter(|(name, _)| !is_seal(name));
+        Self { dialect, written: hashed.map(|(name, value)| (name, write_member(name, value, dialect))).collect() }
+    }
+
+    /// Every input holds the header, so where that is written differently, no text is the same.
+    fn header_differs_under(&self, dialect: Dialect, event: Value<'_>) -> bool {
+        let header = self.written.iter().find(|(name, _)| is_spelling_of(name, "header"));
+        header.is_some_and(|(name, text)| {
+            event.get(name).is_some_and(|value| write_member(name, value, dialect) != *text)
+        })
+    }
+
+    fn gives(&self, input: Input, previous: Option<&Hash>, text: &str) -> bool {
+        // An input is either an object that holds the header, or starts with the header.
+        let header = self.written.iter().find(|(name, _)| is_spelling_of(name, "header"));
+        let is_object = matches!(input, Input::Object | Input::Whole);
+        header.is_none_or(|(_, header)| text.starts_with(header) != is_object) && self.input(input, previous) == text
     }
 
     fn input(&self, input: Input, previous: Option<&Hash>) -> String {
@@ -153,9 +174,16 @@ impl<'d> Members<'d> {
             None if input == Input::PartsPrevZeros => Some(&[0; 32]),
             previous => previous.filter(|_| input.appends_previous()),
         };
-        text.extend(appended.iter().flat_map(|hash| hex_bytes(hash)).map(char::from));
+        if let Some(hash) = appended {
+            text.push_str(str::from_utf8(&hex_bytes(hash)).unwrap_or_default());
+        }
         text
     }
+}
+
+fn write_member(name: &str, value: Value<'_>, dialect: Dialect) -> String {
+    let own_hash = || value.members().map(|(field, _)| field).find(|field| is_spelling_of(field, "eventhash"));
+    dialect.write_without(value, is_spelling_of(name, "header").then(own_hash).flatten())
 }
 
 const PARTS: [&str; 4] = ["header", "payload", "vcpxref", "policyidentification"];

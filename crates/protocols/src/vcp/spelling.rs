@@ -3,11 +3,15 @@
 //! Names here are written in lower case, without separators.
 
 use assayer_proofs::digest::{self, Hash};
-use assayer_proofs::encoding::base64;
+use assayer_proofs::encoding;
 use assayer_proofs::json::Value;
 
 pub(super) fn is_spelling_of(written: &str, name: &str) -> bool {
-    written.len() >= name.len() && letters(written).eq(name.bytes())
+    // The last letters rule out most names at once.
+    let last = written.bytes().last().filter(u8::is_ascii_alphanumeric).map(|letter| letter.to_ascii_lowercase());
+    written.len() >= name.len()
+        && last.is_none_or(|last| name.as_bytes().last() == Some(&last))
+        && letters(written).eq(name.bytes())
 }
 
 /// The first of these fields that an object has, unless it is null.
@@ -36,14 +40,14 @@ pub(super) fn as_hash(value: Value<'_>) -> Option<Hash> {
 
 /// A key or a signature, in hex or base64.
 pub(super) fn bytes(text: &str) -> Option<Vec<u8>> {
-    hex::decode(text).ok().or_else(|| base64(text))
+    encoding::hex(text).or_else(|| encoding::base64(text))
 }
 
 /// A name that an object has in two spellings, either of which a reader could take.
 pub(super) fn respelt<'d>(object: Value<'d>) -> Option<&'d str> {
-    let mut names: Vec<(Vec<u8>, &str)> = object.members().map(|(name, _)| (letters(name).collect(), name)).collect();
-    names.sort_unstable();
-    names.windows(2).find(|pair| pair[0].0 == pair[1].0).map(|pair| pair[1].1)
+    let mut names: Vec<&str> = object.members().map(|(name, _)| name).collect();
+    names.sort_by(|a, b| letters(a).cmp(letters(b)));
+    names.windows(2).find(|pair| letters(pair[0]).eq(letters(pair[1]))).map(|pair| pair[1])
 }
 
 fn letters(name: &str) -> impl Iterator<Item = u8> {
