@@ -28,6 +28,8 @@ const ELEMENT: &str = "element-6066-11e4-a52e-4f735466cecf";
 pub(crate) struct Window {
     client: Client,
     url: String,
+    display: String,
+    theme: Theme,
     _driver: Process,
     _display: Process,
     home: Arc<TempDir>,
@@ -69,6 +71,7 @@ impl Window {
         for name in ["HOME", "TMPDIR", "XDG_CACHE_HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_RUNTIME_DIR"] {
             driver.env(name, home.path());
         }
+        driver.env("ASSAYER_CONFIG_DIR", home.path().join("assayer"));
         driver.env("GTK_THEME", if let Theme::Dark = theme { "Adwaita:dark" } else { "Adwaita" });
         driver.env("NO_AT_BRIDGE", "1").env_remove("DBUS_SESSION_BUS_ADDRESS").env_remove("SOFTHSM2_CONF");
         let driver = Process(driver.spawn().expect("the webkit2gtk-driver package is installed"));
@@ -76,13 +79,35 @@ impl Window {
 
         let client = Client::builder().no_proxy().pool_max_idle_per_host(0).timeout(PATIENCE).build().unwrap();
         let url = format!("http://127.0.0.1:{port}/session");
-        let mut window = Self { client, url, _driver: driver, _display: display, home, _turn: turn };
+        let mut window = Self {
+            client,
+            url,
+            display: format!(":{number}"),
+            theme,
+            _driver: driver,
+            _display: display,
+            home,
+            _turn: turn,
+        };
         let args: Vec<_> = args.iter().map(|arg| arg.to_str().unwrap()).collect();
         let program = json!({ "binary": env!("CARGO_BIN_EXE_assayer-desktop"), "args": args });
         let session =
             window.post("", json!({ "capabilities": { "alwaysMatch": { "webkitgtk:browserOptions": program } } }));
         window.url = format!("{}/{}", window.url, session.unwrap()["sessionId"].as_str().unwrap());
         window
+    }
+
+    /// If `PHOTOGRAPHS` names a folder, saves the screen there with ImageMagick. WebDriver's own screenshots hang.
+    pub(crate) fn photograph(&self, name: &str) {
+        let Some(folder) = std::env::var_os("PHOTOGRAPHS") else { return };
+        let file = PathBuf::from(folder).join(if let Theme::Dark = self.theme {
+            format!("{name}-dark.png")
+        } else {
+            format!("{name}.png")
+        });
+        thread::sleep(Duration::from_secs(1));
+        let import = Command::new("import").args(["-display", &self.display, "-window", "root"]).arg(file).status();
+        assert!(import.expect("the imagemagick package is installed").success());
     }
 
     /// A path in the window's own temporary home.

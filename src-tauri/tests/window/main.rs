@@ -123,6 +123,7 @@ fn records_are_filtered_and_found_by_keyboard() {
     window.sees("tr:nth-child(2)[aria-current=true]", "");
 
     window.click("#to-overview");
+    window.sees(".requests", "");
     window.click(".source header button:last-child");
     window.sees(".pager", "1–1 of 1");
     window.sees("tbody", "LoanDisbursement");

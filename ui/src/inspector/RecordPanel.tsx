@@ -1,28 +1,48 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { backend } from "../backend";
-import type { StepView, Subject } from "../backend/types";
+import { pictures } from "../backend/pictures";
+import type { Protocol, Subject } from "../backend/types";
 import { useAnswer } from "../backend/useAnswer";
 import { Fact } from "../parts/Facts";
-import { FindingText } from "../parts/FindingText";
-import { Await } from "../parts/States";
-import { Status } from "../parts/Status";
+import { Tabs } from "../parts/Picture";
+import { Await, Problem } from "../parts/States";
 import { Text } from "../parts/Text";
 import { useWorkspace } from "../shell/context";
-import { count, instant, shortId } from "../text/format";
+import { instant, shortId } from "../text/format";
+import { Canonical, Content } from "./Content";
 import { Heading } from "./Heading";
+import { ProofPicture } from "./ProofPicture";
+import { ArchivedChanges, Step } from "./Step";
+
+const TABS = { checks: "Checks", content: "Content", bytes: "Bytes" };
+const PICTURES: Partial<Record<Protocol, { screen: "routing" | "lineage" | "trading"; label: string }>> = {
+  omp: { screen: "routing", label: "Replay its routing" },
+  rsp: { screen: "lineage", label: "Show its lineage" },
+  vcp: { screen: "trading", label: "Show its order" },
+};
 
 export function RecordPanel({ subject }: { subject: Subject }): VNode {
-  const { inspect } = useWorkspace();
+  const { inspect, go } = useWorkspace();
   const answer = useAnswer(backend.record, subject);
-  const [reading, setReading] = useState(false);
+  const workings = useAnswer(pictures.workings, subject);
+  const [tab, setTab] = useState<keyof typeof TABS | "proof">("checks");
+  const picture = workings.value && PICTURES[workings.value.protocol];
   return (
     <Await answer={answer}>
       {({ record, bundle, steps }) => (
         <>
           <Heading kind={record.kind} id={record.id} verdict={record.verdict} />
           <dl class="facts">
-            <Fact name="Claimed time">{record.time && instant(record.time)}</Fact>
+            <Fact name="Claimed time">{record.time ? instant(workings.value?.exact_time ?? record.time) : "None"}</Fact>
+            <Fact name="Proven time">
+              {workings.value && (
+                <div id="proven-time">
+                  {workings.value.proven_time ? instant(workings.value.proven_time) : "None"}
+                  <p class="muted small">{workings.value.time_remark}</p>
+                </div>
+              )}
+            </Fact>
             <Fact name="Bundle">
               {bundle && (
                 <button type="button" class="link mono" onClick={() => inspect(bundle.subject)}>
@@ -30,67 +50,33 @@ export function RecordPanel({ subject }: { subject: Subject }): VNode {
                 </button>
               )}
             </Fact>
+            <Fact name="Picture">
+              {picture && (
+                <button
+                  type="button"
+                  id="to-picture"
+                  class="link"
+                  onClick={() => go({ screen: picture.screen, subject })}
+                >
+                  {picture.label}
+                </button>
+              )}
+            </Fact>
           </dl>
-          <div class="segments" role="group" aria-label="Show">
-            <button type="button" aria-pressed={!reading} onClick={() => setReading(false)}>
-              Checks
-            </button>
-            <button type="button" id="content" aria-pressed={reading} onClick={() => setReading(true)}>
-              Content
-            </button>
-          </div>
-          {reading ? (
-            <Content subject={subject} />
-          ) : (
+          <Tabs tabs={{ ...TABS, ...(bundle && { proof: "Proof" }) }} current={tab} onPick={setTab} />
+          {tab === "checks" && (
             <ol class="steps">
               {steps.map((step, i) => (
-                <Step key={i} step={step} />
+                <Step key={i} step={step} values={workings.value?.values.filter(({ check }) => check === step.check)}>
+                  {step.check === "archive" && <ArchivedChanges changes={workings.value?.since_archived} />}
+                </Step>
               ))}
             </ol>
           )}
-        </>
-      )}
-    </Await>
-  );
-}
-
-function Step({ step }: { step: StepView }): VNode {
-  return (
-    <li data-check={step.check} data-standing={step.standing}>
-      <div class="row">
-        <h3 class="grow">{step.title}</h3>
-        <Status of={step.standing} />
-      </div>
-      {step.detail && (
-        <p class="muted">
-          <Text value={step.detail} />
-        </p>
-      )}
-      {step.findings.rows.map((finding, i) => (
-        <FindingText key={i} finding={finding} />
-      ))}
-      {step.findings.total > step.findings.rows.length && (
-        <p class="muted">See Findings for all {count(step.findings.total, "finding")}.</p>
-      )}
-    </li>
-  );
-}
-
-function Content({ subject }: { subject: Subject }): VNode {
-  const answer = useAnswer(backend.content, subject);
-  return (
-    <Await answer={answer}>
-      {({ lines, cut }) => (
-        <>
-          {lines.length === 0 && <p class="muted">This is a binary proof, with no text to show. See its checks.</p>}
-          <pre class="content mono" hidden={lines.length === 0}>
-            {lines.map((line, i) => (
-              <div key={i}>
-                <Text value={line} />
-              </div>
-            ))}
-          </pre>
-          {cut && <p class="muted">The record is too long to show whole. Open its file to read the rest.</p>}
+          {tab === "checks" && workings.failure && <Problem failure={workings.failure} />}
+          {tab === "content" && <Content subject={subject} />}
+          {tab === "bytes" && <Await answer={workings}>{({ canonical }) => <Canonical texts={canonical} />}</Await>}
+          {tab === "proof" && <ProofPicture subject={subject} />}
         </>
       )}
     </Await>

@@ -12,18 +12,21 @@ type Props<Row> = {
   onTurn: (offset: number) => void;
   /** What a row opens in the inspector. */
   subject?: (row: Row) => Subject;
+  /** Opens it elsewhere instead, where `current` is on show. */
+  onOpen?: (subject: Subject) => void;
+  current?: Subject | null;
 };
 
 /** One page of rows. Rows that open something are one tab stop, with the arrow keys moving between them. */
-export function Table<Row>({ label, page, columns, onTurn, subject }: Props<Row>): VNode {
+export function Table<Row>({ label, page, columns, onTurn, subject, onOpen, current }: Props<Row>): VNode {
   const { inspected, inspect } = useCase();
   const opens = (row: Row, first: boolean): object => {
     if (!subject) return {};
-    const open = (): void => inspect(subject(row));
+    const open = (): void => (onOpen ?? inspect)(subject(row));
     return {
       class: "opens",
       tabIndex: first ? 0 : -1,
-      "aria-current": sameSubject(inspected, subject(row)),
+      "aria-current": sameSubject(current ?? inspected, subject(row)),
       onClick: open,
       onKeyDown: (event: KeyboardEvent) => (event.key === "Enter" ? open() : moveBetweenRows(event)),
     };

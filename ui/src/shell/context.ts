@@ -8,6 +8,7 @@ export type Place =
   | { screen: "overview" | "sources" | "trust" | "log" }
   | { screen: "findings"; filter?: FindingFilter }
   | { screen: "chains"; source?: number; span?: Span | null }
+  | { screen: "routing" | "lineage" | "trading"; subject?: Subject }
   | { screen: "records"; filter?: RecordFilter };
 
 /** Does a job behind the progress dialog, and gives back why it failed, if it did. */
