@@ -20,6 +20,7 @@ pub(crate) enum FailureCode {
     Examination,
     Case,
     Table,
+    Transfer,
     Demo,
     Unavailable,
     Token,

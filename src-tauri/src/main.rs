@@ -57,6 +57,7 @@ fn run(session: Session) -> tauri::Result<()> {
     let app = tauri::Builder::default()
         .plugin(tauri_plugin_dialog::init())
         .manage(Arc::clone(&session))
+        .manage(Arc::new(commands::online::Underway::default()))
         .invoke_handler(commands::handler())
         .on_window_event(guard_notes)
         .setup(|app| {

@@ -27,6 +27,9 @@ pub(crate) struct Args {
     /// The services to contact, and no others [default: your services.toml, or else the public ones]
     #[arg(long, value_name = "FILE")]
     services: Option<PathBuf>,
+    /// Also fetch the DOIs that have a snapshot, to see whether one was withdrawn since
+    #[arg(long)]
+    again: bool,
     /// Only show what is needed, and who would be asked
     #[arg(long)]
     dry_run: bool,
@@ -67,7 +70,7 @@ enum Setting {
 pub(crate) fn run(args: &Args) -> Result<ExitCode, Box<dyn Error>> {
     let services = Services::load(args.services.as_deref())?;
     let examination = args.evidence.examine()?;
-    let wanted = Wanted::of(examination.report());
+    let wanted = if args.again { Wanted::again(&examination) } else { Wanted::of(examination.report()) };
     let code = if args.dry_run {
         say(if wanted.needs.is_empty() {
             "The evidence needs no witness."

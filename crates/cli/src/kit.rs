@@ -28,6 +28,9 @@ enum Command {
         /// The request to write
         #[arg(long, value_name = "FILE.json")]
         out: PathBuf,
+        /// Also ask for the DOIs that have a snapshot, to see whether one was withdrawn since
+        #[arg(long)]
+        again: bool,
     },
     /// Online: answer a request with one file, and show its fingerprint
     Make {
@@ -66,17 +69,10 @@ enum Command {
 
 pub(crate) fn run(args: Args) -> Result<ExitCode, Box<dyn Error>> {
     match args.command {
-        Command::Request { evidence, out } => {
-            let wanted = Wanted::of(evidence.examine()?.report());
-            wanted.write(&out)?;
-            say(&format!("Wrote {}. It holds DOIs, heights and digests, and no record's content.", out.display()));
-            list("It asks for:", &wanted.lines());
-            list(NOT_FETCHABLE, &wanted.other_lines());
-            say(if wanted.needs.is_empty() {
-                "The evidence needs no witness, so a kit could bring only revocation lists."
-            } else {
-                "Next, on a connected computer: assayer kit make REQUEST --out FILE.kit"
-            });
+        Command::Request { evidence, out, again } => {
+            let examination = evidence.examine()?;
+            let wanted = if again { Wanted::again(&examination) } else { Wanted::of(examination.report()) };
+            return Ok(conclude(&wanted.write(&out)?, "", 3));
         }
         Command::Make { request, out, services, carried } => {
             let (wanted, services) = (Wanted::read(&request)?, Services::load(services.as_deref())?);

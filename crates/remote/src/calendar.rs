@@ -16,8 +16,8 @@ pub fn upgrade(
 ) -> Result<Option<Vec<u8>>> {
     let call = calendar.call(&["timestamp", &hex::encode(commitment)], "the upgrade of a proof")?;
     let call = call.accepting("application/vnd.opentimestamps.v1");
-    let Some(reply) = optional(calendar.expect(&call, watcher))? else { return Ok(None) };
-    let whole = [start, &reply.at_most(MOST_BYTES, watcher)?].concat();
+    let Some(reply) = optional(calendar.at_most(&call, MOST_BYTES, watcher))? else { return Ok(None) };
+    let whole = [start, &reply].concat();
     let proof =
         Proof::parse(&whole).map_err(|cause| RemoteError::wrong(call.what, format!("is no proof, as {cause}")))?;
     Ok(proof.attestations.iter().any(|end| matches!(end, Attestation::Bitcoin { .. })).then_some(whole))

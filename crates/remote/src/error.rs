@@ -88,7 +88,7 @@ pub enum RemoteError {
     /// The connection ended before the reply did.
     #[error(
         "the connection was cut while fetching {0}; try again, and if no request ever succeeds, check that the \
-         server accepts your client certificate"
+         server accepts your credentials"
     )]
     Cut(String),
     /// HTTP 401.

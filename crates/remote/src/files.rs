@@ -34,7 +34,7 @@ pub fn payload(
 /// The revocation list, in DER or PEM, at the client's base URL. Verification checks who signed it.
 pub fn revocation_list(client: &Client, watcher: &mut Watcher<'_>) -> Result<Vec<u8>> {
     let call = client.call(&[], "a revocation list")?.accepting("application/pkix-crl, */*");
-    let bytes = client.expect(&call, watcher)?.at_most(256 << 20, watcher)?;
+    let bytes = client.at_most(&call, 256 << 20, watcher)?;
     let in_pem = pem_blocks(&String::from_utf8_lossy(&bytes)).next().and_then(|(_, der)| der);
     match Crl::parse(in_pem.as_deref().unwrap_or(&bytes)) {
         Ok(_) => Ok(bytes),

@@ -29,13 +29,12 @@ impl Client {
 
     /// A reply that fits in memory. One that is cut is asked for again.
     pub(crate) fn bytes(&self, call: &Call<'_>, watcher: &mut Watcher<'_>) -> Result<Vec<u8>> {
-        let mut cuts = 0;
-        loop {
-            match self.expect(call, watcher)?.bytes(watcher) {
-                Err(RemoteError::Cut(_)) if cuts < MOST_CUTS && !call.once => cuts += 1,
-                outcome => return outcome,
-            }
-        }
+        self.at_most(call, self.access.limits.page_bytes, watcher)
+    }
+
+    pub(crate) fn at_most(&self, call: &Call<'_>, limit: u64, watcher: &mut Watcher<'_>) -> Result<Vec<u8>> {
+        let mut attempt = || self.expect(call, watcher)?.at_most(limit, watcher);
+        if call.once { attempt() } else { despite_cuts(attempt) }
     }
 
     pub(crate) fn json(&self, call: &Call<'_>, watcher: &mut Watcher<'_>) -> Result<Value> {
@@ -175,6 +174,17 @@ impl Reply {
                 Err(error) if ends_by_closing && has_kind(&error, ErrorKind::UnexpectedEof) => return Ok(()),
                 Err(error) => return Err(diagnose(&error, &self.what)),
             }
+        }
+    }
+}
+
+/// Tries again, a few times, when the connection is cut.
+pub(crate) fn despite_cuts<T>(mut attempt: impl FnMut() -> Result<T>) -> Result<T> {
+    let mut cuts = 0;
+    loop {
+        match attempt() {
+            Err(RemoteError::Cut(_)) if cuts < MOST_CUTS => cuts += 1,
+            outcome => return outcome,
         }
     }
 }

@@ -19,6 +19,9 @@ pub(crate) enum Purpose {
     Case,
     NewCase,
     Table,
+    AnyFile,
+    NewRequest,
+    NewKit,
     Pkcs11Module,
     ProofPoint,
 }
@@ -44,6 +47,9 @@ pub(super) async fn browse(window: Window, session: Shared<'_>, purpose: Purpose
                 let dialog = dialog.set_title("Save the list").add_filter("CSV or JSON", &["csv", "json"]);
                 Vec::from_iter(dialog.set_file_name("list.csv").blocking_save_file())
             }
+            Purpose::AnyFile => Vec::from_iter(dialog.set_title("Choose a file").blocking_pick_file()),
+            Purpose::NewRequest => Vec::from_iter(dialog.set_file_name("request.json").blocking_save_file()),
+            Purpose::NewKit => Vec::from_iter(dialog.set_file_name("answer.kit").blocking_save_file()),
             Purpose::Pkcs11Module => Vec::from_iter(dialog.set_title("Choose a PKCS#11 library").blocking_pick_file()),
             Purpose::ProofPoint => {
                 let dialog = dialog.set_title("Save the Proof-Point").add_filter("PDF", &["pdf"]);

@@ -47,11 +47,35 @@ undated_records: number, undated_findings: number, };
 export type ActivityColumn = { totals: Totals, findings: FindingCounts, };
 
 /**
+ * How a node's word compares with our own result. The most notable sorts first.
+ */
+export type Agreement = "differs" | "unchecked" | "agrees";
+
+/**
  * The bundle of a span that fared worst in one respect.
  */
-export type Aspect = { verdict: Verdict, subject: Subject, note: string, };
+export type Aspect = {
+/**
+ * How it fared.
+ */
+verdict: Verdict,
+/**
+ * The way to inspect it.
+ */
+subject: Subject,
+/**
+ * Its id, DOI or block.
+ */
+note: string, };
 
-export type Branch = { question: string,
+/**
+ * One question of the decision tree.
+ */
+export type Branch = {
+/**
+ * The question.
+ */
+question: string,
 /**
  * What the trace has that answers it.
  */
@@ -68,7 +92,15 @@ answer: boolean | null, };
 /**
  * A bundle with the findings that name it.
  */
-export type BundleDetail = { findings: Page<FindingView>, subject: Subject, bundle: BundleSummary,
+export type BundleDetail = {
+/**
+ * The first of them.
+ */
+findings: Page<FindingView>, subject: Subject,
+/**
+ * What the report says of it.
+ */
+bundle: BundleSummary,
 /**
  * Its block and confirmations, in a few words.
  */
@@ -77,7 +109,31 @@ witness: string, };
 /**
  * The bundles that start in one column.
  */
-export type BundleSpan = { start: number, end: number, count: number, verdict: Aspect, archive: Aspect, anchor: Aspect, };
+export type BundleSpan = {
+/**
+ * That column.
+ */
+start: number,
+/**
+ * The column after their last.
+ */
+end: number,
+/**
+ * How many they are.
+ */
+count: number,
+/**
+ * The worst of their own seals.
+ */
+verdict: Aspect,
+/**
+ * The worst of their archive copies.
+ */
+archive: Aspect,
+/**
+ * The worst of their anchors.
+ */
+anchor: Aspect, };
 
 /**
  * A group of records that was archived and anchored as one.
@@ -139,7 +195,11 @@ proven_time: string | null, };
 /**
  * A bundle in a list.
  */
-export type BundleView = { subject: Subject, bundle: BundleSummary,
+export type BundleView = { subject: Subject,
+/**
+ * What the report says of it.
+ */
+bundle: BundleSummary,
 /**
  * Its block and confirmations, in a few words.
  */
@@ -151,12 +211,25 @@ export type CanonicalText = { title: string, text: string, bytes: number,
  */
 cut: boolean, };
 
+export type CardOrder = { module: string, key: string, pin: string, signature_pin: string, };
+
 /**
  * The findings that share a code.
  */
 export type Cause = { code: Code, severity: Severity, title: string, count: number, };
 
-export type Cell = { column: number, totals: Totals,
+/**
+ * A lane's records in one column.
+ */
+export type Cell = {
+/**
+ * Its place on the axis.
+ */
+column: number,
+/**
+ * How they fared.
+ */
+totals: Totals,
 /**
  * Its first failed record.
  */
@@ -164,15 +237,64 @@ fault: Subject | null,
 /**
  * How many of its records do not follow the one before, and the first.
  */
-breaks: number, broken: Subject | null,
+breaks: number,
+/**
+ * The first that does not.
+ */
+broken: Subject | null,
 /**
  * How many follow something that is not in the evidence, and the first.
  */
-gaps: number, gap: Subject | null,
+gaps: number,
+/**
+ * The first that does.
+ */
+gap: Subject | null,
 /**
  * Its record, if it has just one.
  */
 only: RecordView | null, };
+
+/**
+ * A certificate on a token.
+ */
+export type CertificateView = {
+/**
+ * Its label, which [`SigningKey::find`] takes.
+ */
+label: string,
+/**
+ * Its SHA-256, which that takes too.
+ */
+fingerprint: string,
+/**
+ * Whom it certifies.
+ */
+subject: string,
+/**
+ * Who issued it.
+ */
+issuer: string,
+/**
+ * The start of its validity.
+ */
+valid_from: string,
+/**
+ * The end.
+ */
+valid_to: string,
+/**
+ * Its key usages; none if it does not limit them.
+ */
+key_usage: string | null,
+/**
+ * How it can sign on this token, by their names in JWS.
+ */
+algorithms: Array<string>,
+/**
+ * Why it cannot.
+ */
+obstacle: string | null, };
 
 export type ChainCell = { algorithm: string, hash: string,
 /**
@@ -247,6 +369,16 @@ subject: Subject | null, };
  */
 export type Check = "form" | "digest" | "signature" | "chain" | "merkle" | "bundle" | "anchor" | "archive" | "tlpa" | "token" | "time" | "score" | "routing" | "accountability" | "change_control" | "attestor" | "original" | "cpo" | "revocation" | "witness" | "rules";
 
+export type CheckedProofPoint = { verdict: Verdict, summary: string, practice: boolean, document: ProofPointView | null,
+/**
+ * The gravest few.
+ */
+findings: Array<Finding>, more_findings: number,
+/**
+ * How many chain heads can be taken from it.
+ */
+heads: number, };
+
 export type Cloud = {
 /**
  * None for failed traces, whatever their path.
@@ -278,6 +410,11 @@ expected: string | null,
  * What it is.
  */
 found: string, };
+
+/**
+ * An empty field is one that was not given.
+ */
+export type ConnectionOrder = { url: string, read_url: string, ca: string, certificate: string, key: string, password: string, card: CardOrder | null, token_file: string, sign_token: boolean, };
 
 /**
  * A record's JSON, a member a line.
@@ -325,20 +462,69 @@ number: number, added: string, origin: string, files: number, bytes: number,
  */
 linked: number, };
 
+export type ErrandKind = "bundles" | "proof" | "chain" | "anchor" | "disclosure" | "access_log" | "item" | "items" | "public_summary" | "public_anchor" | "entries" | "anchor_status" | "keys" | "registration";
+
+/**
+ * Each kind reads the fields that it has a use for. Several ids or names stand apart by commas or spaces.
+ */
+export type ErrandOrder = { kind: ErrandKind, module: string, from: string, to: string, month: string, bundle: string, ids: string, fields: string, purpose: string, statement: string, again: boolean, claims: boolean, };
+
 export type ExportDefaults = { path: string,
 /**
  * Whether the practice token is on offer.
  */
-practice_token: boolean, };
+practice_token: boolean,
+/**
+ * The time-stamping authority that is configured, or nothing.
+ */
+tsa: string, };
 
 export type ExportOrder = { path: string,
 /**
  * Whether the user agreed to replace a file of that name.
  */
-replace: boolean, signing: Signing, };
+replace: boolean, scope: ExportScope, signing: Signing, };
 
 /**
- * A Proof-Point that was written.
+ * A Proof-Point that has not been written. Every string may hold text from the evidence, and must be shown as text.
+ */
+export type ExportPreview = {
+/**
+ * The verdict on what is in scope.
+ */
+verdict: Verdict,
+/**
+ * What whoever gets the file will be able to read, a sentence each.
+ */
+disclosed: Array<string>,
+/**
+ * How many pages it has.
+ */
+pages: number,
+/**
+ * Their width and height, in points.
+ */
+size: [number, number],
+/**
+ * Page one, before it is signed.
+ */
+first_page: Array<PageShape>, };
+
+/**
+ * What a Proof-Point is to cover and carry, as it was typed.
+ */
+export type ExportScope = { from: string, to: string,
+/**
+ * By id; none means all.
+ */
+sources: Array<string>, evidence: boolean, letter: boolean,
+/**
+ * For an incident report: the ids of its records and the codes of its findings. None means every failure.
+ */
+incident: Array<string> | null, };
+
+/**
+ * A file that was written.
  */
 export type Exported = {
 /**
@@ -352,7 +538,15 @@ sha256: string,
 /**
  * The subject of the signer's certificate; none if it is unsigned.
  */
-signed_by: string | null, };
+signed_by: string | null,
+/**
+ * The PAdES level that the signature reached, such as `B-T`.
+ */
+level: string | null,
+/**
+ * Something that went wrong after it was written.
+ */
+warning: string | null, };
 
 /**
  * A file that was written.
@@ -373,7 +567,7 @@ sha256: string, };
 
 export type Failure = { code: FailureCode, message: string, };
 
-export type FailureCode = "cancelled" | "examination" | "case" | "table" | "demo" | "unavailable" | "token" | "file_exists" | "export" | "internal";
+export type FailureCode = "cancelled" | "examination" | "case" | "table" | "transfer" | "demo" | "unavailable" | "token" | "file_exists" | "export" | "internal";
 
 export type Fault = { subject: Subject, id: string, recorded: RoutingPath, x: number, y: number, };
 
@@ -452,7 +646,15 @@ text?: string, };
 /**
  * A finding, what it names if that is among the evidence, and what the examiner made of it.
  */
-export type FindingView = { finding: Finding, subject: Subject | null,
+export type FindingView = {
+/**
+ * The finding.
+ */
+finding: Finding,
+/**
+ * Its record or bundle.
+ */
+subject: Subject | null,
 /**
  * Names it from run to run.
  */
@@ -512,7 +714,35 @@ export type Hit = { subject: Subject, id: string, description: string, verdict: 
 
 export type Job = { "kind": "demo" } | { "kind": "evidence" } & Selection | { "kind": "open", path: string, } | { "kind": "add" } & Selection | { "kind": "verify", at: string | null, } | { "kind": "save", path: string, };
 
-export type Lane = { name: string, records: number, cells: Array<Cell>, };
+/**
+ * What a kit says that it holds.
+ */
+export type KitView = {
+/**
+ * When it was made.
+ */
+made: string,
+/**
+ * A line for each kind of file, with the hosts that it came from.
+ */
+contents: Array<string>,
+/**
+ * What was asked for and could not be had, and why.
+ */
+problems: Array<string>, };
+
+/**
+ * The records of one module or path.
+ */
+export type Lane = {
+/**
+ * Its name.
+ */
+name: string, records: number,
+/**
+ * The columns that have any.
+ */
+cells: Array<Cell>, };
 
 /**
  * Some operations in a row, and what they give.
@@ -593,6 +823,23 @@ revocation: string | null,
 from_revoked: boolean, from_failed: boolean, };
 
 /**
+ * One certificate of a qualified time-stamping service.
+ */
+export type ListedAuthority = {
+/**
+ * The certificate's subject.
+ */
+subject: string,
+/**
+ * Whether the service has its qualified status now. No other is imported.
+ */
+granted: boolean,
+/**
+ * Since when it has had its present status.
+ */
+since: string, };
+
+/**
  * One thing that was done to a case.
  */
 export type LogEntry = {
@@ -616,6 +863,35 @@ summary: string,
  * The digest of this entry and of all before it.
  */
 hash: string, };
+
+/**
+ * One thing that a node said, beside what Assayer found.
+ */
+export type NodeClaim = {
+/**
+ * What it is about.
+ */
+subject: string,
+/**
+ * The node's word.
+ */
+said: string,
+/**
+ * Our own result.
+ */
+found: string,
+/**
+ * How the two compare.
+ */
+agreement: Agreement,
+/**
+ * When the node was asked.
+ */
+asked: string | null,
+/**
+ * The file that holds its reply.
+ */
+location: string, };
 
 /**
  * Where the examiner has got to with a finding.
@@ -662,6 +938,24 @@ source: string | null,
  * Whether the case trusts it already.
  */
 trusted: boolean, };
+
+export type OnlineView = {
+/**
+ * What services could supply; none if the case has no current result.
+ */
+needs: Array<string> | null,
+/**
+ * Each configured service's name and address.
+ */
+services: Array<[string, string]>,
+/**
+ * Where the list comes from, or why it cannot be read.
+ */
+services_source: string,
+/**
+ * The most notable of what the institution's systems say of themselves.
+ */
+claims: Array<NodeClaim>, claim_count: number, };
 
 export type OpenCase = { name: string, path: string, temporary: boolean,
 /**
@@ -748,7 +1042,20 @@ from: string | null, to: string | null, totals: Totals, findings: FindingCounts,
 /**
  * Some rows of a longer list.
  */
-export type Page<Row> = { total: number, offset: number, limit: number, rows: Array<Row>, };
+export type Page<Row> = {
+/**
+ * How many rows the whole list has.
+ */
+total: number, offset: number, limit: number,
+/**
+ * Those of this page.
+ */
+rows: Array<Row>, };
+
+/**
+ * Something on a page, in the terms of SVG.
+ */
+export type PageShape = { "kind": "text", x: number, y: number, width: number, size: number, bold: boolean, mono: boolean, colour: string, text: string, } | { "kind": "path", points: Array<[number, number]>, width: number | null, colour: string, };
 
 export type PathView = {
 /**
@@ -794,11 +1101,58 @@ export type ProofItem = { subject: Subject, id: string, verdict: Verdict,
 digest: StepStatus, listing: StepStatus, };
 
 /**
+ * A Proof-Point to check. Whatever is empty was not given.
+ */
+export type ProofPointChoice = { pdf: string,
+/**
+ * Without one, the open case's trust is used.
+ */
+trust: string,
+/**
+ * For one that does not carry its evidence.
+ */
+evidence: string, };
+
+/**
+ * A Proof-Point that was verified. Every string may hold text from the file, and must be shown as text.
+ */
+export type ProofPointView = {
+/**
+ * The file's name.
+ */
+file: string,
+/**
+ * The verdict on the document alone: on its signatures, and on whether its evidence bears it out. A sound
+ * document may report that the evidence failed.
+ */
+document: Verdict,
+/**
+ * The document-level SHA-256, computed afresh.
+ */
+sha256: string | null,
+/**
+ * The verdict that it states.
+ */
+stated_verdict: Verdict | null,
+/**
+ * The audit's time that it states.
+ */
+stated_audit_time: string | null,
+/**
+ * Whether it carries its evidence.
+ */
+has_evidence: boolean,
+/**
+ * Its signatures that hold, oldest first.
+ */
+signatures: Array<SignatureView>, };
+
+/**
  * A kind of evidence.
  */
 export type Protocol = "rbip" | "omp" | "rsp" | "vcp" | "scitt" | "timestamp";
 
-export type Purpose = "evidence_files" | "evidence_folder" | "trust_folder" | "trust_file" | "case" | "new_case" | "table" | "pkcs11_module" | "proof_point";
+export type Purpose = "evidence_files" | "evidence_folder" | "trust_folder" | "trust_file" | "case" | "new_case" | "table" | "any_file" | "new_request" | "new_kit" | "pkcs11_module" | "proof_point";
 
 /**
  * A case as it was when it was last open.
@@ -832,7 +1186,11 @@ missing: boolean, };
 /**
  * A record with its checks.
  */
-export type RecordDetail = { record: RecordView,
+export type RecordDetail = {
+/**
+ * The record.
+ */
+record: RecordView,
 /**
  * The time by which a witness shows that it existed.
  */
@@ -840,12 +1198,28 @@ proven_time: string | null,
 /**
  * Its file, and its line where it has one.
  */
-location: string, bundle: BundleView | null, steps: Array<StepView>, };
+location: string, bundle: BundleView | null,
+/**
+ * Its checks, in order.
+ */
+steps: Array<StepView>, };
 
 /**
  * Which records to list. Each part that is given must hold.
  */
-export type RecordFilter = { source?: number, lane?: string, kind?: string, verdict?: Verdict,
+export type RecordFilter = {
+/**
+ * A place among the report's sources.
+ */
+source?: number,
+/**
+ * A module, a path or the like.
+ */
+lane?: string, kind?: string,
+/**
+ * Its verdict.
+ */
+verdict?: Verdict,
 /**
  * A place among the source's bundles.
  */
@@ -853,7 +1227,11 @@ bundle?: number,
 /**
  * Claimed times from this one, and before the next.
  */
-from?: string, before?: string,
+from?: string,
+/**
+ * The end of those times.
+ */
+before?: string,
 /**
  * A part of the id, or words or a hash among the record's values.
  */
@@ -862,7 +1240,27 @@ text?: string, };
 /**
  * A record in a list.
  */
-export type RecordView = { subject: Subject, id: string, kind: string, lane: string, time: string | null, verdict: Verdict, };
+export type RecordView = {
+/**
+ * The way to inspect it.
+ */
+subject: Subject,
+/**
+ * Its id.
+ */
+id: string,
+/**
+ * Its type of event.
+ */
+kind: string, lane: string,
+/**
+ * The time that it claims.
+ */
+time: string | null,
+/**
+ * Its verdict.
+ */
+verdict: Verdict, };
 
 /**
  * A chain's newest value, as it was seen at some time.
@@ -924,9 +1322,9 @@ dashboards: Array<Dashboard>,
  */
 unread: number, watchtowers: Page<WatchtowerCount>,
 /**
- * The intent classes, the busiest first.
+ * The intent classes, the busiest first, each with its number of failed traces.
  */
-classes: Page<string>, flow: Flow, changes: Page<ChangeView>, };
+classes: Page<[string, number]>, flow: Flow, changes: Page<ChangeView>, };
 
 /**
  * The three ways that a decision can go, in the draft's order.
@@ -1002,24 +1400,40 @@ value: number,
  */
 weight: number, };
 
-export type Signing = { "kind": "unsigned" } | { "kind": "practice" } | { "kind": "token", module: string, key: string, pin: string, };
-
 /**
- * Someone who can sign, as a list shows them. Every string comes from the token, and must be shown as text.
+ * A signature that holds.
  */
-export type SigningIdentity = {
+export type SignatureView = {
 /**
- * The label to give to [`SigningKey::open`].
- */
-label: string,
-/**
- * The certificate's subject.
+ * The subject of its certificate.
  */
 subject: string,
 /**
- * The token's own label.
+ * That certificate's SHA-256.
  */
-token: string, };
+fingerprint: string,
+/**
+ * Whether `proof-points/` vouches for the certificate, and it was valid.
+ */
+trusted: boolean,
+/**
+ * Its PAdES level, such as `B-T`.
+ */
+level: string,
+/**
+ * When the signer says that they signed.
+ */
+claimed_time: string | null,
+/**
+ * When an authority in `tsa/` stamped it.
+ */
+proven_time: string | null,
+/**
+ * Whether current revocation data covers the certificate.
+ */
+revocation_checked: boolean, };
+
+export type Signing = { "kind": "unsigned" } | { "kind": "practice" } | { "kind": "token" } & TokenChoice;
 
 export type SourceView = { id: string, kind: Protocol,
 /**
@@ -1037,7 +1451,26 @@ export type Span = { from: string, before: string, };
  */
 export type StepStatus = "passed" | "failed" | "gap" | "warning" | "not_run";
 
-export type StepView = { check: Check, title: string, standing: StepStatus, detail: string | null, findings: Page<FindingView>, };
+/**
+ * One check of a record.
+ */
+export type StepView = { check: Check,
+/**
+ * Its name.
+ */
+title: string,
+/**
+ * How it ended.
+ */
+standing: StepStatus,
+/**
+ * What it established, or why it did not run.
+ */
+detail: string | null,
+/**
+ * The first of its findings.
+ */
+findings: Page<FindingView>, };
 
 /**
  * Something that can be inspected. It holds within one run only.
@@ -1045,6 +1478,8 @@ export type StepView = { check: Check, title: string, standing: StepStatus, deta
 export type Subject = { kind: SubjectKind, source: number, index: number, };
 
 export type SubjectKind = "record" | "bundle";
+
+export type SwitchView = { offline: boolean, locked: boolean, };
 
 /**
  * A kind of file to export to.
@@ -1067,7 +1502,15 @@ export type ThresholdRun = { from: number, to: number, value: number, };
 /**
  * A label at the start of a column.
  */
-export type Tick = { column: number, label: string, };
+export type Tick = {
+/**
+ * That column.
+ */
+column: number,
+/**
+ * Its time, in UTC.
+ */
+label: string, };
 
 /**
  * A picture whose size does not depend on the number of records.
@@ -1080,7 +1523,19 @@ edges: Array<string>,
 /**
  * A column's length in words.
  */
-step: string, ticks: Array<Tick>, lanes: Array<Lane>, bundles: Array<BundleSpan>,
+step: string,
+/**
+ * The axis's labels.
+ */
+ticks: Array<Tick>,
+/**
+ * The records.
+ */
+lanes: Array<Lane>,
+/**
+ * The bundles.
+ */
+bundles: Array<BundleSpan>,
 /**
  * All that can be drawn.
  */
@@ -1089,6 +1544,48 @@ whole: Span,
  * Records with no time or no lane to be drawn at, however far it is zoomed out.
  */
 undrawn: number, };
+
+/**
+ * A key and its PINs. Whatever is empty was not given.
+ */
+export type TokenChoice = { module: string, token: string, key: string, pin: string, signature_pin: string, pss: boolean, tsa: string, };
+
+/**
+ * A token, as a list shows it. Every string comes from the token, and must be shown as text.
+ */
+export type TokenView = {
+/**
+ * The library that it is reached through.
+ */
+module: string,
+/**
+ * Its label. A card with two PINs appears as two tokens.
+ */
+label: string,
+/**
+ * Its maker and model.
+ */
+model: string,
+/**
+ * The reader that it is in.
+ */
+reader: string,
+/**
+ * Whether the PIN is typed on the reader's own keypad.
+ */
+pin_pad: boolean,
+/**
+ * Whether its PIN is locked.
+ */
+locked: boolean,
+/**
+ * What to know before giving the PIN: that tries are low, that this is the final one, or that it is locked.
+ */
+warning: string | null,
+/**
+ * Its certificates.
+ */
+certificates: Array<CertificateView>, };
 
 /**
  * Counts of distinct records. A record is failed only when it is itself at fault: the intact records of a failed
@@ -1127,7 +1624,15 @@ watchtowers: Page<Watchtower>, signals: Array<Signal>,
 /**
  * Empty if the trace lacks what the tree asks about.
  */
-tree: Array<Branch>, recorded: RoutingPath | null, replayed: RoutingPath | null,
+tree: Array<Branch>,
+/**
+ * The path that it took.
+ */
+recorded: RoutingPath | null,
+/**
+ * The path that its inputs require.
+ */
+replayed: RoutingPath | null,
 /**
  * The verifier's word on whether the two agree.
  */
@@ -1135,13 +1640,72 @@ agreement: StepStatus,
 /**
  * Why they may differ, where they rightly do.
  */
-excuse: string | null, officer: string | null, outcome: string | null, };
+excuse: string | null,
+/**
+ * Who answered for it.
+ */
+officer: string | null,
+/**
+ * What came of the review or escalation.
+ */
+outcome: string | null, };
 
 export type TraceStage = { title: string, facts: Array<[string, string]>,
 /**
  * The checks that bear on it. A stage with none is only as the trace records it.
  */
 checks: Array<[string, StepStatus]>, };
+
+/**
+ * What came of a pull, a fetch or an import.
+ */
+export type Transfer = {
+/**
+ * The result in a sentence.
+ */
+summary: string,
+/**
+ * How many files are new.
+ */
+added: number,
+/**
+ * What the user should know.
+ */
+notes: Array<string>,
+/**
+ * What could not be had, why, and what to do.
+ */
+problems: Array<string>,
+/**
+ * That of a kit that was made.
+ */
+fingerprint: string | null, };
+
+/**
+ * It may hold a password or a PIN, so it cannot be printed.
+ */
+export type TransferOrder = { "kind": "get", connection: ConnectionOrder, errand: ErrandOrder, folder: string, } | { "kind": "fetch", again: boolean, } | { "kind": "write_request", path: string, again: boolean, } | { "kind": "make_kit", request: string, carried: string, path: string, } | { "kind": "import_kit", path: string, fingerprint: string, } | { "kind": "import_trusted_list", path: string, };
+
+/**
+ * Where a transfer stands.
+ */
+export type TransferStep = {
+/**
+ * What it is getting.
+ */
+text: string,
+/**
+ * How far that has come, or why it waits.
+ */
+detail: string,
+/**
+ * The things dealt with.
+ */
+done: number,
+/**
+ * Those known of so far.
+ */
+total: number, };
 
 /**
  * A key, root, list, header run or snapshot that a case trusts. One file may give several.
@@ -1207,6 +1771,31 @@ export type TrustRole = "signers" | "services" | "tsa" | "crls" | "ocsp" | "pgp"
 export type TrustView = { entries: Array<TrustEntry>, offered: Array<OfferedKey>, heads: Array<RememberedHead>, };
 
 /**
+ * One country's list. Its XML signature is not checked: the user vouches for the file, by its SHA-256.
+ */
+export type TrustedList = {
+/**
+ * The country's code.
+ */
+territory: string,
+/**
+ * When it was issued.
+ */
+issued: string,
+/**
+ * The file's SHA-256, which its publisher gives beside it.
+ */
+sha256: string,
+/**
+ * Whether it should have been replaced by now.
+ */
+outdated: boolean,
+/**
+ * The certificates of its qualified time-stamping services.
+ */
+authorities: Array<ListedAuthority>, };
+
+/**
  * The answer to "is it intact?". The gravest sorts first.
  */
 export type Verdict = "failed" | "incomplete" | "verified";
@@ -1270,6 +1859,10 @@ misrouted: number, };
  * The inspector's detail of one record.
  */
 export type Workings = { protocol: Protocol, values: Array<Compared>, canonical: Array<CanonicalText>,
+/**
+ * The time that it claims, where it counts that in a whole number finer than the run keeps.
+ */
+exact_time: string | null,
 /**
  * The time by which its present content is proved to have existed.
  */

@@ -8,8 +8,9 @@ import { Text } from "./Text";
 const HEADINGS: Record<FailureCode, string> = {
   cancelled: "Cancelled",
   examination: "The evidence could not be examined",
-  case: "The case could not be opened or changed",
+  case: "That could not be done",
   table: "The list was not saved",
+  transfer: "That could not be done",
   demo: "The demo could not be prepared",
   unavailable: "This cannot be shown",
   token: "The token could not be used",

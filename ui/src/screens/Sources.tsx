@@ -11,6 +11,7 @@ import { type Column, Table } from "../parts/Table";
 import { Text } from "../parts/Text";
 import { useCase, useCaseAnswer } from "../shell/context";
 import { clock, instant, number, size } from "../text/format";
+import { Online } from "./online/Online";
 
 const DELIVERIES: Column<DeliveryView>[] = [
   { heading: "No.", width: "56px", class: "figure", cell: (delivery) => delivery.number },
@@ -51,6 +52,13 @@ export function Sources(): VNode {
           <Icon name="plus" /> Add evidence…
         </button>
       </header>
+      <Online />
+      {openCase.overview && (
+        <p class="muted">
+          A reading is the way of computing that the evidence fits, where its specification allows several. A chain head
+          is a chain’s newest value: the case remembers it, and holds later evidence to that history.
+        </p>
+      )}
       {openCase.overview?.sources.map((source, index) => (
         <SourceFacts key={index} source={source} />
       ))}
@@ -98,12 +106,15 @@ function SourceFacts({ source }: { source: SourceView }): VNode {
           {source.from && source.to && `${instant(source.from)} to ${instant(source.to)}`}
         </Fact>
         <Fact name="Readings">
-          {readings.length > 0 &&
-            readings.map((reading) => (
-              <div key={reading} class="mono">
-                <Text value={reading} />
-              </div>
-            ))}
+          {readings.length > 0 && (
+            <div class="row wrap readings">
+              {readings.map((reading) => (
+                <span key={reading} class="mono">
+                  <Text value={reading} />
+                </span>
+              ))}
+            </div>
+          )}
         </Fact>
         <Fact name="Chain head">
           {source.heads.length > 0 && (
@@ -116,7 +127,6 @@ function SourceFacts({ source }: { source: SourceView }): VNode {
                   ))}
                 </div>
               ))}
-              <p class="muted">The case remembers it, and holds later evidence to this history.</p>
             </>
           )}
         </Fact>

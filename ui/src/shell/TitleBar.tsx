@@ -5,6 +5,7 @@ import { Text } from "../parts/Text";
 import { count, period } from "../text/format";
 import { visible } from "../text/visible";
 import { useCase } from "./context";
+import { OfflineSwitch } from "./OfflineSwitch";
 
 export function TitleBar({ onSearch, onExport }: { onSearch: () => void; onExport: () => void }): VNode {
   const { name, path, temporary, stale, overview } = useCase().openCase;
@@ -40,9 +41,7 @@ export function TitleBar({ onSearch, onExport }: { onSearch: () => void; onExpor
         <span class="grow">Search ids, hashes, text</span>
         <kbd>Ctrl K</kbd>
       </button>
-      <span class="status muted" title="Verifying uses no network, only the evidence and your trust folder.">
-        <Icon name="shield" /> Offline
-      </span>
+      <OfflineSwitch />
       <button type="button" id="export" class="primary" title="Ctrl E" disabled={!overview} onClick={onExport}>
         <Icon name="export" /> Export
       </button>

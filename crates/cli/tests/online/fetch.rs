@@ -73,7 +73,9 @@ fn endless_replies_leave_nothing_behind() {
 fn a_withdrawn_deposit_and_a_revocation_become_findings() {
     let bank = Bank::start(&[Lie::DepositWithdrawn], |_| {});
     let office = with_evidence(&bank);
-    office.run(0, "fetch evidence --trust trust").has("has withdrawn the deposit");
+    office.copy(&bank.demo.trust(), "trust");
+    office.run(0, "fetch evidence --trust trust").has("nothing new");
+    office.run(0, "fetch evidence --trust trust --again").has("has withdrawn the deposit");
     let report = office.verify("failed", &["archive.withdrawn"]);
     assert_eq!(report["findings"][0]["record"], bank.bundle_id(1));
 
@@ -88,11 +90,11 @@ fn a_pending_anchor_is_upgraded_and_too_short_a_chain_is_explained() {
     let bank = Bank::start(&[], |options| options.tamperings = vec![Tampering::AnchorPending]);
     let office = with_evidence(&bank);
     office.run(0, "fetch evidence --trust trust").has("Attestation not supplied");
-    assert!(office.verify("incomplete", &["tlpa.missing"])["sources"][0]["bundles"][2]["proven_time"].is_string());
+    assert!(office.verify("incomplete", &["tlpa.missing"])["sources"][0]["bundles"][3]["proven_time"].is_string());
 
     let bank = Bank::start(&[], |options| options.tamperings = vec![Tampering::FourConfirmations]);
     let office = with_evidence(&bank);
-    office.run(3, "fetch evidence --trust trust").has("the chain ends at block 16");
+    office.run(3, "fetch evidence --trust trust").has("the chain ends at block 22");
     office.verify("incomplete", &["anchor.pending"]);
 }
 

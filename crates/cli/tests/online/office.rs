@@ -107,7 +107,7 @@ impl Office {
 pub(crate) const CREDENTIALS: &str = "--cert access/client.pem --key access/client.key --ca access/ca.pem";
 
 impl Bank {
-    /// Three days of banking records, unless `choose` says otherwise.
+    /// Three days of banking records, or four with a tampering, unless `choose` says otherwise.
     pub(crate) fn start(lies: &[Lie], choose: impl FnOnce(&mut Options)) -> Self {
         let mut conduct = Conduct::default();
         conduct.lies = lies.to_vec();
@@ -118,6 +118,9 @@ impl Bank {
         let (dir, mut options) = (TempDir::new().unwrap(), Options::default());
         (options.days, options.items, options.traces) = (Some(3), 45, 0);
         choose(&mut options);
+        if !options.tamperings.is_empty() {
+            (options.days, options.items) = (Some(4), 120);
+        }
         let demo = assayer_sandbox::generate(dir.path(), &options).unwrap();
         Self { server: Server::start_with(dir.path(), 0, conduct).unwrap(), demo, dir }
     }

@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use crate::error::{RemoteError, Result, file_error, printable};
 use crate::files::digest_of;
-use crate::reply::parse_json;
+use crate::reply::{despite_cuts, parse_json};
 use crate::{Client, Watcher};
 
 /// What Zenodo has under a record's number.
@@ -75,6 +75,10 @@ pub fn record_id(repository: &Client, landing: &str) -> Option<u64> {
 
 /// The record with this number. The number of a concept gives its newest version.
 pub fn record(repository: &Client, id: u64, watcher: &mut Watcher<'_>) -> Result<Answer> {
+    despite_cuts(|| ask(repository, id, watcher))
+}
+
+fn ask(repository: &Client, id: u64, watcher: &mut Watcher<'_>) -> Result<Answer> {
     let (what, id) = (format!("record {id}"), id.to_string());
     let mut call = repository.call(&["api", "records", &id], &what)?;
     let mut reply = repository.send(&call, watcher)?;

@@ -1,10 +1,12 @@
-//! Ethereum blocks and proofs, over JSON-RPC. Only standard methods are used, so any node will do.
+//! Ethereum blocks and proofs, over JSON-RPC.
 
 mod encode;
 mod trie;
 
 use std::cell::Cell;
 
+use assayer_proofs::anchor::Format;
+use assayer_proofs::json::Document;
 use serde_json::{Value, json};
 
 use self::encode::{bytes, keccak, prefixed, quantity};
@@ -79,16 +81,23 @@ impl Node {
         };
         let (transaction_proof, receipt_proof) =
             (path(&transactions, "transactionsRoot")?, path(&receipts, "receiptsRoot")?);
-        let own = hex::encode([&transactions[index as usize][..], &receipts[index as usize]].concat());
-        let Some(digest) = digests.iter().find(|digest| digest.len() == 64 && own.contains(digest.as_str())) else {
-            let message =
-                format!("{what} carries no digest of the bundle that names it; ask the institution what it anchored");
-            return Err(RemoteError::Unavailable(message));
-        };
-        let proof = json!({
-            "format": "assayer-ethereum-anchor", "version": 1, "digest": format!("sha256:{digest}"), "index": index,
+        let mut proof = json!({
+            "format": "assayer-ethereum-anchor", "version": 1, "index": index,
             "header": block.header, "transaction_proof": transaction_proof, "receipt_proof": receipt_proof,
         });
+        // A proof of a guess at the digest would fail, and so accuse a producer whose recipe is merely unknown.
+        let text = proof.to_string();
+        let document = Document::parse(&text).map_err(|_| malformed())?;
+        let is_carried = |digest: &&String| {
+            hex::decode(digest)
+                .is_ok_and(|raw| raw.len() == 32 && Format::Ethereum.follow(document.root(), &raw).is_ok())
+        };
+        let digest = digests.iter().find(is_carried).ok_or_else(|| {
+            RemoteError::Unavailable(format!(
+                "{what} failed, or carries no digest of the bundle that names it; ask the institution what it anchored"
+            ))
+        })?;
+        proof["digest"] = format!("sha256:{digest}").into();
         Ok((format!("{proof:#}\n"), block))
     }
 

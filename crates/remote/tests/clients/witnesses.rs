@@ -1,13 +1,15 @@
 //! Headers, calendars, payloads and time stamps from services that are old, wrong or lying.
 
-use std::sync::atomic::AtomicBool;
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use assayer_proofs::ots::{self, Attestation, Proof};
 use assayer_remote::bitcoin::Headers;
+use assayer_remote::ethereum::Node;
 use assayer_remote::{calendar, files, post_timestamp_request};
 use bitcoin::Network;
 use bitcoin::consensus::serialize;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::service::{Service, bare, ok, watched};
 
@@ -88,4 +90,36 @@ fn a_sign_in_page_is_taken_for_no_payload_list_proof_or_time_stamp() {
     ];
     assert!(errors.iter().all(|error| error.to_string().contains("so it was not saved")), "{errors:?}");
     assert_eq!(std::fs::read_dir(dir.path()).unwrap().count(), 0);
+}
+
+#[test]
+fn real_ethereum_headers_of_every_fork_are_rebuilt_from_their_fields() {
+    let Ok(files) = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/public/ethereum"))
+    else {
+        return eprintln!("skipped: the shared blocks are not here");
+    };
+    let blocks: Vec<_> =
+        files.flatten().filter(|file| file.file_name().to_string_lossy().starts_with("block-")).collect();
+    assert!(!blocks.is_empty());
+    for file in blocks {
+        let real: Value = serde_json::from_slice(&std::fs::read(file.path()).unwrap()).unwrap();
+        let (mut fields, calls) = (real["header"].clone(), AtomicUsize::new(0));
+        fields["hash"] = real["hash"].clone();
+        // It is asked for its chain, then for the newest final block, then for this one.
+        let service = Service::start(move |_, _| {
+            let result = if calls.fetch_add(1, Ordering::SeqCst) == 0 { &json!("0x1") } else { &fields };
+            ok(json!({"result": result}).to_string())
+        });
+        let (node, number) = (Node::new(service.client()), real["number"].as_u64().unwrap());
+        assert_eq!(watched(|watcher| node.block(Some(1), number, watcher)).unwrap().header, real["header_rlp"]);
+        assert!(
+            watched(|watcher| node.block(Some(1), number - 1, watcher))
+                .unwrap_err()
+                .to_string()
+                .contains("is not that block")
+        );
+        assert!(
+            watched(|watcher| node.block(Some(5), number, watcher)).unwrap_err().to_string().contains("on chain 5")
+        );
+    }
 }

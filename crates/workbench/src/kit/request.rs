@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 use std::io::{Read as _, Write as _};
 use std::path::Path;
 
-use assayer_protocols::{Code, Need, Report, Severity, counted};
+use assayer_protocols::{Code, Need, Protocol, Report, Severity, counted};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::{KitError, at, create, now, unusable};
+use crate::Examination;
+use crate::online::Transfer;
 
 /// What to fetch for one body of evidence.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -45,6 +47,17 @@ impl Wanted {
         Self { needs: report.needs.clone(), other_gaps, unknown: 0 }
     }
 
+    /// The same, and every DOI that has a snapshot already, since a deposit can be withdrawn or added to later.
+    pub fn again(examination: &Examination) -> Self {
+        let (sources, wanted) = (&examination.report().sources, Self::of(examination.report()));
+        let of_bundles = sources.iter().flat_map(|source| &source.bundles).filter_map(|bundle| bundle.doi.as_deref());
+        let packages = examination.records().filter(|record| sources[record.key.source].protocol == Protocol::Rsp);
+        let deposit =
+            |doi: &str| Some(Need::Deposit { doi: doi[doi.find("10.")?..].trim().to_ascii_lowercase(), anchor: None });
+        let deposits = of_bundles.chain(packages.map(|package| package.id)).filter_map(deposit);
+        Self { needs: Need::merged(wanted.needs.into_iter().chain(deposits)), ..wanted }
+    }
+
     /// Reads a request's file.
     pub fn read(path: &Path) -> Result<Self, KitError> {
         const MOST_BYTES: u64 = 256 << 20;
@@ -65,11 +78,20 @@ impl Wanted {
     }
 
     /// Writes a request's file. It replaces nothing.
-    pub fn write(&self, path: &Path) -> Result<(), KitError> {
+    pub fn write(&self, path: &Path) -> Result<Transfer, KitError> {
         let needs = self.needs.iter().filter_map(|need| serde_json::to_value(need).ok()).collect();
         let stored =
             Stored { format: FORMAT.to_owned(), version: 1, made: now(), needs, other_gaps: self.other_gaps.clone() };
-        create(path, |file| file.write_all(&[serde_json::to_vec_pretty(&stored)?, b"\n".to_vec()].concat()))
+        create(path, |file| file.write_all(&[serde_json::to_vec_pretty(&stored)?, b"\n".to_vec()].concat()))?;
+        let next = match self.lines().join(", ") {
+            lines if lines.is_empty() => {
+                "The evidence needs no witness, so a kit could bring only revocation lists.".to_owned()
+            }
+            lines => format!("It asks for {lines}. Next, make a kit from it on a connected computer."),
+        };
+        let others = self.other_lines().into_iter().map(|line| format!("No kit can close this gap: {line}"));
+        let summary = format!("Wrote {}, with no record's content in it.", path.display());
+        Ok(Transfer { summary, notes: [next].into_iter().chain(others).collect(), ..Transfer::default() })
     }
 
     /// A line for each kind of need, such as "3 DOI snapshots".

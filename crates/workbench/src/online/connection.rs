@@ -14,7 +14,7 @@ use crate::kit::KitError;
 /// An API's address, and the credentials for it. They are held in memory only.
 #[must_use]
 pub struct Connection {
-    url: String,
+    pub(super) url: String,
     read_url: Option<String>,
     access: Access,
 }
@@ -85,6 +85,7 @@ pub struct Job<'a> {
 
 /// Where a transfer stands.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, TS)]
+#[ts(rename = "TransferStep")]
 #[non_exhaustive]
 pub struct Step {
     /// What it is getting.

@@ -10,7 +10,8 @@ use jiff::civil::Date;
 
 use super::connection::ensure_online;
 use super::{Connection, Job, OnlineError, Transfer};
-use crate::kit::at;
+use crate::kit::{KitError, at, plain_name};
+use crate::{Case, Monitor};
 
 /// What to get over a [`Connection`].
 #[derive(Clone, Debug)]
@@ -67,6 +68,27 @@ impl Connection {
             }),
             Err(error) => Err(error.into()),
         }
+    }
+
+    /// The same for a case. Replies are kept in a folder for this server within `folder`, by which a later pull knows
+    /// what is new, and the case takes that folder in, even if the transfer stopped halfway.
+    pub fn run_into(
+        &self,
+        case: &Case,
+        errand: &Errand,
+        folder: &Path,
+        job: &mut Job<'_>,
+    ) -> Result<Transfer, OnlineError> {
+        if matches!(errand, Errand::Keys) {
+            return self.run(errand, folder, job);
+        }
+        let own = folder.join(plain_name(self.url.split('/').nth(2).unwrap_or("server")));
+        let outcome = self.run(errand, &own, job);
+        let has_run = outcome.as_ref().map_or_else(OnlineError::is_cancelled, |_| true);
+        if has_run && own.read_dir().is_ok_and(|mut files| files.next().is_some()) {
+            case.add(&[own], Some(self.url.trim()), &Monitor::default()).map_err(KitError::from)?;
+        }
+        outcome
     }
 }
 
