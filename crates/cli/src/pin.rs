@@ -39,7 +39,8 @@ impl Pins for Person {
 
     fn on_pin_pad(&self, request: &PinRequest<'_>) {
         warn(request);
-        let _ = writeln!(io::stderr(), "Enter the PIN of the token {} on the reader's keypad.", printable(request.token));
+        let _ =
+            writeln!(io::stderr(), "Enter the PIN of the token {} on the reader's keypad.", printable(request.token));
     }
 }
 

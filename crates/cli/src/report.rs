@@ -4,7 +4,9 @@ use std::error::Error;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use assayer_workbench::{Export, ExportOptions, Monitor, PaperSize, Time, parse_period_end, parse_period_start, sign_rsp_reports};
+use assayer_workbench::{
+    Export, ExportOptions, Monitor, PaperSize, Time, parse_period_end, parse_period_start, sign_rsp_reports,
+};
 
 use crate::evidence::EvidenceArgs;
 use crate::signing::{PIN_HELP, Signing, SigningArgs, announce, say};

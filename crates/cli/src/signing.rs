@@ -60,7 +60,8 @@ pub(crate) fn say(line: &str) {
 }
 
 pub(crate) fn announce(exported: &Exported) {
-    let signature = exported.signed_by.as_ref().map_or_else(|| "UNSIGNED".to_owned(), |subject| format!("signed by {subject}"));
+    let signature =
+        exported.signed_by.as_ref().map_or_else(|| "UNSIGNED".to_owned(), |subject| format!("signed by {subject}"));
     let level = exported.level.as_ref().map(|level| format!(" (PAdES {level})")).unwrap_or_default();
     say(&format!("Wrote {}, {signature}{level}", exported.path));
     exported.warning.iter().for_each(|warning| say(warning));

@@ -46,7 +46,8 @@ fn describe(token: &TokenView) {
 
 fn describe_certificate(certificate: &CertificateView) {
     say(&format!("  Certificate \"{}\"", certificate.label));
-    let signs = certificate.obstacle.as_ref().map_or_else(|| certificate.algorithms.join(", "), |cause| format!("No: {cause}"));
+    let signs =
+        certificate.obstacle.as_ref().map_or_else(|| certificate.algorithms.join(", "), |cause| format!("No: {cause}"));
     for (name, value) in [
         ("Subject", certificate.subject.as_str()),
         ("Issuer", &certificate.issuer),

@@ -85,7 +85,8 @@ impl ProofPoint {
         if self.archive.as_ref().is_some_and(|archive| archive.len() > manifest::EVIDENCE.most) {
             return Err(ProofPointError::TooLarge("the evidence"));
         }
-        let mut attachments = vec![Entry::of(manifest::DETAILS.name, &details), Entry::of(manifest::REPORT.name, &report)];
+        let mut attachments =
+            vec![Entry::of(manifest::DETAILS.name, &details), Entry::of(manifest::REPORT.name, &report)];
         attachments.extend(self.archive.iter().map(|archive| Entry::of(manifest::EVIDENCE.name, archive)));
         let manifest = Manifest { format: manifest::FORMAT, attachments, evidence: self.files.clone() };
         Ok(Parts { manifest: json(&manifest, manifest::MANIFEST)?, details, report, archive: self.archive.as_deref() })
@@ -114,8 +115,11 @@ impl Parts<'_> {
             "Title" => text_string(&format!("{}: {}", content.title(), report.verdict.word())),
             "Producer" => text_string(&format!("Assayer {}", report.version)),
         };
-        let mut files: Vec<(Attachment, &[u8])> =
-            vec![(manifest::DETAILS, &self.details), (manifest::MANIFEST, &self.manifest), (manifest::REPORT, &self.report)];
+        let mut files: Vec<(Attachment, &[u8])> = vec![
+            (manifest::DETAILS, &self.details),
+            (manifest::MANIFEST, &self.manifest),
+            (manifest::REPORT, &self.report),
+        ];
         files.extend(self.archive.map(|archive| (manifest::EVIDENCE, archive)));
         let id = Sha256::digest(&self.manifest);
         layout::write_pdf(sections::pages(&content, fonts), fonts, (info, &id[..16]), &files, like)

@@ -9,8 +9,8 @@ pub enum ProofPointError {
     /// The signer refused or failed.
     #[error("{0}")]
     Signer(SignerError),
-    /// A certificate that the signer gave is not DER.
-    #[error("the signer's certificate cannot be read ({0}); choose another key")]
+    /// A certificate that the signer gave is not DER, or has been revoked.
+    #[error("the signer's certificate cannot be used ({0}); choose another key")]
     Certificate(String),
     /// The time-stamping authority gave no usable stamp.
     #[error("no time stamp was obtained: {0}")]

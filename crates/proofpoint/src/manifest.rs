@@ -67,9 +67,15 @@ pub(crate) const DETAILS: Attachment = Attachment {
     description: "The scope, notes, figures and trust anchors that the pages show",
     most: 16 << 20,
 };
-pub(crate) const MANIFEST: Attachment =
-    Attachment { name: "assayer-manifest.json", description: "The digest of each attachment and evidence file", most: 64 << 20 };
-pub(crate) const REPORT: Attachment =
-    Attachment { name: "assayer-report.json", description: "The whole report, as assayer verify prints it", most: 128 << 20 };
+pub(crate) const MANIFEST: Attachment = Attachment {
+    name: "assayer-manifest.json",
+    description: "The digest of each attachment and evidence file",
+    most: 64 << 20,
+};
+pub(crate) const REPORT: Attachment = Attachment {
+    name: "assayer-report.json",
+    description: "The whole report, as assayer verify prints it",
+    most: 128 << 20,
+};
 pub(crate) const EVIDENCE: Attachment =
     Attachment { name: "evidence.zip", description: "The evidence in scope", most: crate::MOST_EVIDENCE_BYTES };

@@ -122,7 +122,8 @@ type Fault = (Code, String);
 /// Gives what the first revision states, with any fault of its pages.
 fn unpack(pdf: &[u8], first: &Revision) -> Result<(Stated, Option<Fault>), Fault> {
     let state = State::after(std::slice::from_ref(first));
-    let unreadable = |name: &str| (Code::FileUnreadable, format!("Its attachment {name} is absent, damaged or too large."));
+    let unreadable =
+        |name: &str| (Code::FileUnreadable, format!("Its attachment {name} is absent, damaged or too large."));
     let manifest_bytes = attachments::extract(&state, manifest::MANIFEST);
     let manifest_bytes = manifest_bytes.ok_or_else(|| unreadable(manifest::MANIFEST.name))?;
     let Versioned { format } = parse(&manifest_bytes, manifest::MANIFEST.name)?;
@@ -137,10 +138,14 @@ fn unpack(pdf: &[u8], first: &Revision) -> Result<(Stated, Option<Fault>), Fault
         if content.as_ref().map(|content| Entry::of(attachment.name, content)).as_ref() == expected {
             return Ok(content);
         }
-        Err((Code::DigestMismatch, format!("Its attachment {} is not the one that its manifest lists.", attachment.name)))
+        Err((
+            Code::DigestMismatch,
+            format!("Its attachment {} is not the one that its manifest lists.", attachment.name),
+        ))
     };
     let required = |attachment| listed(attachment)?.ok_or_else(|| unreadable(attachment.name));
-    let (details, report, archive) = (required(manifest::DETAILS)?, required(manifest::REPORT)?, listed(manifest::EVIDENCE)?);
+    let (details, report, archive) =
+        (required(manifest::DETAILS)?, required(manifest::REPORT)?, listed(manifest::EVIDENCE)?);
     let parts = Parts { manifest: manifest_bytes, details, report, archive: archive.as_deref() };
     let report: Report = parse(&parts.report, manifest::REPORT.name)?;
     let details: Details = parse(&parts.details, manifest::DETAILS.name)?;

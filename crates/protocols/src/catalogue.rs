@@ -96,6 +96,9 @@ catalogue! {
     Failure ArchiveMismatch "archive.mismatch", "Differs from the archive",
         "What you were given is not what was deposited under the DOI.",
         "Rely on the archived copy, and ask the producer to explain the difference.";
+    Failure ArchiveWithdrawn "archive.withdrawn", "Withdrawn from the archive",
+        "The archive has removed the deposit that was meant to keep this evidence for good.",
+        "Ask the producer and the archive who removed it and why, and keep any snapshot that you made earlier.";
     Failure TlpaMismatch "tlpa.mismatch", "Attestation does not fit its bundle",
         "The permanence attestation (TLPA) describes something other than this bundle.",
         "Ask the producer for the bundle that it attested.";
@@ -159,13 +162,13 @@ catalogue! {
         "Ask the producer for the package's CPO.";
     Gap ArchiveMissing "archive.missing", "No archive snapshot",
         "The evidence could not be compared with an independent archived copy.",
-        "Download the DOI's DataCite record and files yourself, and put them in a folder under archive/.";
+        "Fetch the DOI's snapshot, or put its DataCite record and files in a folder under archive/ yourself.";
     Gap AnchorMissing "anchor.missing", "Not anchored",
         "No independent witness shows when this existed.",
         "Ask the producer for the bundle, proof or receipt that witnesses it.";
     Gap AnchorPending "anchor.pending", "Anchor not final",
         "The anchor is only promised, or too few blocks follow it to rule out its being undone.",
-        "Get the upgraded proof and newer block headers, then verify again.";
+        "Fetch the upgraded proof and newer block headers, then verify again.";
     Gap HeaderMissing "anchor.header_missing", "Block header not at hand",
         "The anchor names a block that your headers do not reach, so it is neither confirmed nor refuted.",
         "Put Bitcoin headers in headers/, unbroken from the start of that block's difficulty period. For an Ethereum \
@@ -213,6 +216,12 @@ catalogue! {
     Warning AttestorUnchecked "attestor.unchecked", "Attestor's signature not checked",
         "The institution signed the record, but nothing shows that the person whom it names did.",
         "Get the attestor's PGP key by a route that you trust, put it in pgp/, and supply the attested snapshot.";
+    Warning NodeDisagrees "node.disagrees", "The node's word differs",
+        "What the institution's system says of its own records is not what the evidence shows.",
+        "Rely on the evidence, and ask the institution how its system came to this answer.";
+    Warning DisclosureUnproved "disclosure.unproved", "Disclosed on the institution's word",
+        "Nothing shows that this plaintext is what the anchored record hides.",
+        "Treat it as the institution's statement, and confirm it from another source if it matters.";
     Warning NoticeCritical "notice.critical", "Critical event reported",
         "The producer's own system reported that it failed to keep or seal its evidence.",
         "Ask the producer for its account of the incident, and how it was put right.";

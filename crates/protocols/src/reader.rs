@@ -9,7 +9,7 @@ use assayer_proofs::json::{Document, Value};
 use crate::form::{self, Form};
 use crate::sheet::Note;
 use crate::witness::Supplied;
-use crate::{Audit, Place, Trust, fields, omp, rbip, rsp, vcp};
+use crate::{Audit, Place, Trust, fields, node, omp, rbip, rsp, vcp};
 
 /// The members under which an object may wrap a list of records.
 pub const WRAPPERS: [&str; 4] = ["items", "traces", "events", "bundles"];
@@ -34,6 +34,7 @@ pub(crate) enum Found {
     /// What a file claims of a VCP log, if there turns out to be one.
     Claims(Box<vcp::Claims>),
     Proof(Box<Supplied>),
+    Node(node::Reply),
     /// Something else; with the cause if it could not be parsed.
     Stray(Option<String>),
     Ambiguity(Note),
@@ -124,6 +125,7 @@ impl<'t> Reader<'t> {
             }
             Kind::Rsp(kind) => Found::Rsp(rsp::read(kind, value, form, place)),
             Kind::Event => Found::Vcp(vcp::read_event(value, place, name, self.audit)),
+            Kind::Node => Found::Node(node::Reply::read(value, place)),
             Kind::Stray => {
                 vcp::Claims::read(value, place).map_or(Found::Stray(None), |claims| Found::Claims(Box::new(claims)))
             }
@@ -146,6 +148,7 @@ enum Kind<'d> {
     Rsp(rsp::Kind),
     Event,
     Anchor(Format),
+    Node,
     Stray,
     /// A wrapper that has this member twice, and so may hide records.
     Ambiguous(&'d str),
@@ -154,6 +157,9 @@ enum Kind<'d> {
 fn recognise(value: Value<'_>) -> Option<Kind<'static>> {
     if let Some(format) = Format::of(value) {
         return Some(Kind::Anchor(format));
+    }
+    if node::Reply::is_in(value) {
+        return Some(Kind::Node);
     }
     rbip::recognise(value)
         .map(Kind::Rbip)

@@ -227,7 +227,9 @@ impl PublicKeyData for PublicKey {
 fn generate(session: &Session, label: &str, key: PracticeKey) -> Fallible<PublicKey> {
     let curve = |oid: der::oid::ObjectIdentifier| oid.to_der().map(|der| vec![Attribute::EcParams(der)]);
     let (mechanism, shape, algorithm) = match key {
-        PracticeKey::P256 | PracticeKey::AlwaysAuthenticate => (Mechanism::EccKeyPairGen, curve(SECP_256_R_1)?, &rcgen::PKCS_ECDSA_P256_SHA256),
+        PracticeKey::P256 | PracticeKey::AlwaysAuthenticate => {
+            (Mechanism::EccKeyPairGen, curve(SECP_256_R_1)?, &rcgen::PKCS_ECDSA_P256_SHA256)
+        }
         PracticeKey::P384 => (Mechanism::EccKeyPairGen, curve(SECP_384_R_1)?, &rcgen::PKCS_ECDSA_P384_SHA384),
         PracticeKey::Rsa => {
             let shape = vec![Attribute::ModulusBits(2048.into()), Attribute::PublicExponent(EXPONENT.to_vec())];
@@ -236,7 +238,12 @@ fn generate(session: &Session, label: &str, key: PracticeKey) -> Fallible<Public
     };
     let public = [named(label), shape, vec![Attribute::Private(false), Attribute::Verify(true)]].concat();
     let guarded = [Attribute::Private(true), Attribute::Sensitive(true), Attribute::Extractable(false)];
-    let private = [named(label), guarded.to_vec(), vec![Attribute::Sign(true), Attribute::AlwaysAuthenticate(key == PracticeKey::AlwaysAuthenticate)]].concat();
+    let private = [
+        named(label),
+        guarded.to_vec(),
+        vec![Attribute::Sign(true), Attribute::AlwaysAuthenticate(key == PracticeKey::AlwaysAuthenticate)],
+    ]
+    .concat();
     let (public, _) = session.generate_key_pair(&mechanism, &public, &private)?;
     let part = if key == PracticeKey::Rsa { AttributeType::Modulus } else { AttributeType::EcPoint };
     let bytes = match session.get_attributes(public, &[part])?.as_slice() {

@@ -50,7 +50,7 @@ pub enum TokenError {
     PinLocked { token: String },
     #[error("the PIN of the token {token:?} has expired; change it with the card's own software")]
     PinExpired { token: String },
-    #[error("the token was removed or exchanged; insert it and try again")]
+    #[error("the token was removed or exchanged, and nothing was signed; insert it and try again")]
     Removed,
     #[error(
         "the private key {label:?} does not belong to its certificate; load the key's own certificate on the token"

@@ -29,7 +29,8 @@ pub struct Identity {
 impl Identity {
     pub(crate) fn new(module: &Module, token: &Token, object: &Object) -> Result<Self, TokenError> {
         let unusable = |cause: String| TokenError::UnusableCertificate { label: object.label.clone(), cause };
-        let (_, parsed) = parse_x509_certificate(&object.value).map_err(|_| unusable("it is not valid X.509".into()))?;
+        let (_, parsed) =
+            parse_x509_certificate(&object.value).map_err(|_| unusable("it is not valid X.509".into()))?;
         Ok(Self {
             algorithms: certificate::algorithms(&parsed, token, object).map_err(unusable)?,
             module: module.clone(),

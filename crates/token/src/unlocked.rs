@@ -1,7 +1,8 @@
 //! A key that is logged in, and signing with it.
 
-use std::fmt;
 use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+use std::{fmt, thread};
 
 use cryptoki::error::{Error, RvError};
 use cryptoki::object::{Attribute, AttributeType, ObjectClass, ObjectHandle};
@@ -111,7 +112,9 @@ fn authenticate(
     match pin.as_ref().map(|pin| pin.0.expose_secret().len()) {
         Some(0) => return Err(TokenError::EmptyPin),
         // The token's limits describe its own PIN, and a key's may be another.
-        Some(length) if purpose == PinPurpose::Login && least <= most && most > 0 && !(least..=most).contains(&length) => {
+        Some(length)
+            if purpose == PinPurpose::Login && least <= most && most > 0 && !(least..=most).contains(&length) =>
+        {
             return Err(TokenError::PinLength { token: token.to_owned(), least, most });
         }
         // The card may have been exchanged while a person typed, and another must not get this PIN.
@@ -151,10 +154,17 @@ fn private_key(identity: &Identity, session: &Session) -> Result<ObjectHandle, T
 
 /// Modules report a card that was pulled under many codes, so the reader is asked.
 fn failure(identity: &Identity, error: Error) -> TokenError {
-    match (error, identity.present()) {
-        (_, Err(TokenError::Removed)) => TokenError::Removed,
-        (Error::Pkcs11(RvError::KeyTypeInconsistent, _), _) => mismatch(identity),
-        (other, _) => TokenError::device(other),
+    // PC/SC looks at a reader only now and then, so it may learn of the removal after the command has failed.
+    let is_vague =
+        matches!(error, Error::Pkcs11(RvError::GeneralError | RvError::DeviceError | RvError::FunctionFailed, _));
+    let is_gone = |look| {
+        thread::sleep(if look == 0 { Duration::ZERO } else { Duration::from_millis(250) });
+        matches!(identity.present(), Err(TokenError::Removed))
+    };
+    match error {
+        _ if (0..if is_vague { 16 } else { 1 }).any(is_gone) => TokenError::Removed,
+        Error::Pkcs11(RvError::KeyTypeInconsistent, _) => mismatch(identity),
+        other => TokenError::device(other),
     }
 }
 

@@ -17,7 +17,10 @@ type Outcome<T> = Result<T, Box<dyn Error>>;
 const LIMIT: Duration = Duration::from_millis(200);
 
 fn main() -> Outcome<ExitCode> {
-    let records = std::env::var("ASSAYER_BENCH_RECORDS").map_or(Ok(1_000_000), |text| text.parse())?;
+    // `cargo test --all-targets` runs this too, unoptimised, and only to see that it works.
+    let is_timed = std::env::args().any(|argument| argument == "--bench");
+    let usual = if is_timed { 1_000_000 } else { 600 };
+    let records = std::env::var("ASSAYER_BENCH_RECORDS").map_or(Ok(usual), |text| text.parse())?;
     let scratch = tempfile::tempdir()?;
     let folder = std::env::var_os("ASSAYER_BENCH_DIR").map_or_else(|| scratch.path().to_owned(), PathBuf::from);
     let request = evidence(&folder.join(format!("bank-{records}")), records)?;
@@ -34,7 +37,7 @@ fn main() -> Outcome<ExitCode> {
 
     let slowest = browse(&path, records)?;
     println!("slowest answer: {slowest:.1?}");
-    Ok(if slowest <= LIMIT { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    Ok(if slowest <= LIMIT || !is_timed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
 /// A year of a bank's items, with a hundredth of the records being AI decisions.

@@ -8,9 +8,9 @@ use assayer_proofs::Time;
 use assayer_protocols::{Files, Outcome, Reader, RecordKey, RecordRow, Report, Step, Trust};
 
 use crate::case::{Notebook, finding_key};
-use crate::proof_point::{Candidate, Opened};
 use crate::kit::{Destination, Kit};
-use crate::{Case, CaseError, ProofPointView, Note};
+use crate::proof_point::{Candidate, Opened};
+use crate::{Case, CaseError, Note, ProofPointView};
 
 /// What to verify, and against what.
 #[derive(Clone, Debug)]
@@ -97,17 +97,40 @@ pub fn examine(request: &Request, monitor: &Monitor) -> Result<Examination, Exam
         files: store.list().len(),
     })?;
     let (trust_folder, folder) = (request.trust.clone(), request.paths.iter().find(|path| path.is_dir()).cloned());
-    Ok(Examination { outcome, store, trust_files, trust_folder, folder, case: None, notebook: Notebook::default(), opened: None })
+    Ok(Examination {
+        outcome,
+        store,
+        trust_files,
+        trust_folder,
+        folder,
+        case: None,
+        notebook: Notebook::default(),
+        opened: None,
+    })
 }
 
 /// Verifies a Proof-Point, and refuses anything else. Without a trust folder, it does so under the trust of `case`.
-pub fn examine_proof_point(request: &Request, case: Option<&Case>, monitor: &Monitor) -> Result<Examination, ExamineError> {
+pub fn examine_proof_point(
+    request: &Request,
+    case: Option<&Case>,
+    monitor: &Monitor,
+) -> Result<Examination, ExamineError> {
     request.inputs()?;
     let first = request.paths.first().cloned().unwrap_or_default();
-    verify_proof_point(Candidate::among(&request.paths)?.ok_or(ExamineError::NotAProofPoint(first))?, request, case, monitor)
+    verify_proof_point(
+        Candidate::among(&request.paths)?.ok_or(ExamineError::NotAProofPoint(first))?,
+        request,
+        case,
+        monitor,
+    )
 }
 
-fn verify_proof_point(candidate: Candidate, request: &Request, case: Option<&Case>, monitor: &Monitor) -> Result<Examination, ExamineError> {
+fn verify_proof_point(
+    candidate: Candidate,
+    request: &Request,
+    case: Option<&Case>,
+    monitor: &Monitor,
+) -> Result<Examination, ExamineError> {
     let trust_files = match (request.trust_folder(), case) {
         (Some(folder), _) => assayer_intake::list_trust(folder)?,
         (None, Some(case)) => case.trust_files(&case.file().holdings().map_err(CaseError::from)?),
@@ -119,7 +142,16 @@ fn verify_proof_point(candidate: Candidate, request: &Request, case: Option<&Cas
     let (outcome, store, mut opened) = candidate.verify(beside, (&trust, request.at.unwrap_or_else(now)), monitor)?;
     opened.paths.clone_from(&request.paths);
     let (trust_folder, opened) = (request.trust.clone(), Some(opened));
-    Ok(Examination { outcome, store, trust_files, trust_folder, folder: None, case: None, notebook: Notebook::default(), opened })
+    Ok(Examination {
+        outcome,
+        store,
+        trust_files,
+        trust_folder,
+        folder: None,
+        case: None,
+        notebook: Notebook::default(),
+        opened,
+    })
 }
 
 /// There is no outcome if none of the files is evidence.
@@ -208,7 +240,10 @@ impl Examination {
     /// Where what it lacks belongs: its case, or its trust folder and `evidence`, by default its first folder of that.
     pub fn destination(&self, evidence: Option<PathBuf>) -> Option<Destination> {
         let evidence = evidence.or_else(|| self.folder.clone());
-        self.case.clone().map(Destination::Case).or_else(|| Some(Destination::Folders { trust: self.trust_folder.clone()?, evidence }))
+        self.case
+            .clone()
+            .map(Destination::Case)
+            .or_else(|| Some(Destination::Folders { trust: self.trust_folder.clone()?, evidence }))
     }
 
     /// Its case's notes.

@@ -26,11 +26,16 @@ pub(crate) struct OpenCase {
     overview: Option<Overview>,
 }
 
+/// The page asks after every change, so this also keeps the list of recent cases from showing an outdated verdict.
 #[tauri::command]
-pub(super) async fn open_case(session: Shared<'_>) -> Reply<Option<OpenCase>> {
-    in_background(session, |session| {
+pub(super) async fn open_case(window: Window, session: Shared<'_>) -> Reply<Option<OpenCase>> {
+    in_background(session, move |session| {
         let Ok(open) = session.open() else { return Ok(None) };
         let (case, path) = (&open.case, open.case.path());
+        if let Some(recent) = recent(&window) {
+            // A home folder that cannot be written to must not keep a case from opening.
+            let _ = recent.note(case);
+        }
         Ok(Some(OpenCase {
             name: path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
             path: path.display().to_string(),
@@ -103,6 +108,6 @@ pub(super) fn quit(window: Window) {
     window.app_handle().exit(0);
 }
 
-pub(super) fn recent(window: &Window) -> Option<RecentCases> {
+fn recent(window: &Window) -> Option<RecentCases> {
     window.path().app_config_dir().ok().map(|folder| RecentCases::new(folder.join("recent.json")))
 }

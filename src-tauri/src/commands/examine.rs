@@ -1,10 +1,8 @@
 //! Starting, watching and cancelling a job.
 
 use serde::Serialize;
-use tauri::Window;
 use ts_rs::TS;
 
-use super::case::recent;
 use super::{Reply, Shared, in_background};
 use crate::jobs;
 use crate::launch::Job;
@@ -25,17 +23,8 @@ pub(super) fn launch(session: Shared<'_>) -> Option<Job> {
 }
 
 #[tauri::command]
-pub(super) async fn perform(window: Window, session: Shared<'_>, job: Job) -> Reply<()> {
-    in_background(session, move |session| {
-        session.watched(|monitor| jobs::perform(session, &job, monitor))?;
-        let case = session.case()?;
-        if let Some(recent) = recent(&window).filter(|_| !case.is_temporary()) {
-            // A home folder that cannot be written to must not keep a case from opening.
-            let _ = recent.note(&case);
-        }
-        Ok(())
-    })
-    .await
+pub(super) async fn perform(session: Shared<'_>, job: Job) -> Reply<()> {
+    in_background(session, move |session| session.watched(|monitor| jobs::perform(session, &job, monitor))).await
 }
 
 #[tauri::command]

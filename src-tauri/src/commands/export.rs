@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use assayer_workbench::{
-    AuditTimeError, Export, ExportOptions, ExportPreview, Exported, PaperSize, Pins, SigningKey, Time, TokenView, TwoPins,
-    configured_tsa, parse_period_end, parse_period_start,
+    AuditTimeError, Export, ExportOptions, ExportPreview, Exported, PaperSize, Pins, SigningKey, Time, TokenView,
+    TwoPins, configured_tsa, parse_period_end, parse_period_start,
 };
 use serde::{Deserialize, Serialize};
 use tauri::{Manager, Window};
@@ -150,8 +150,12 @@ pub(super) fn given(typed: &str) -> Option<&str> {
 pub(super) fn pdf_path(typed: &str, may_replace: bool) -> Reply<PathBuf> {
     let is_pdf = |path: &PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("pdf"));
     match std::path::absolute(typed_path(typed)).ok().filter(is_pdf) {
-        Some(path) if path.exists() && !may_replace => Err(Failure::new(FailureCode::FileExists, "replace it, or choose another name")),
+        Some(path) if path.exists() && !may_replace => {
+            Err(Failure::new(FailureCode::FileExists, "replace it, or choose another name"))
+        }
         Some(path) => Ok(path),
-        None => Err(Failure::new(FailureCode::Export, format!("give a name that ends in .pdf, such as {DEFAULT_NAME}"))),
+        None => {
+            Err(Failure::new(FailureCode::Export, format!("give a name that ends in .pdf, such as {DEFAULT_NAME}")))
+        }
     }
 }

@@ -61,7 +61,12 @@ pub(super) async fn take_proof_point_heads(session: Shared<'_>, choice: ProofPoi
 }
 
 #[tauri::command]
-pub(super) async fn countersign(session: Shared<'_>, choice: ProofPointChoice, path: String, token: TokenChoice) -> Reply<Exported> {
+pub(super) async fn countersign(
+    session: Shared<'_>,
+    choice: ProofPointChoice,
+    path: String,
+    token: TokenChoice,
+) -> Reply<Exported> {
     in_background(session, move |session| {
         let ((key, pins), out) = (token.open()?, pdf_path(&path, false)?);
         Ok(assayer_workbench::countersign(&choice.examine(session)?, &out, &key, pins)?)

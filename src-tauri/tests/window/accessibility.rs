@@ -9,6 +9,11 @@ impl Window {
     /// Waits for what is loading, then fails on any serious or critical violation in the page as it stands.
     #[track_caller]
     pub(crate) fn assert_accessible(&self) {
+        let violations = self.violations();
+        assert!(violations.as_array().unwrap().is_empty(), "axe-core found {violations:#}");
+    }
+
+    pub(crate) fn violations(&self) -> serde_json::Value {
         const RUN: &str = "
             const settled = () => new Promise(function look(done) {
                 document.querySelector('.loading') ? setTimeout(look, 50, done) : done();
@@ -20,7 +25,6 @@ impl Window {
             let axe = Path::new(env!("CARGO_MANIFEST_DIR")).join("../ui/node_modules/axe-core/axe.min.js");
             self.script(&fs::read_to_string(axe).expect("`npm ci` was run in ui/"), "").unwrap();
         }
-        let violations = self.script(RUN, "").unwrap();
-        assert!(violations.as_array().unwrap().is_empty(), "axe-core found {violations:#}");
+        self.script(RUN, "").unwrap()
     }
 }

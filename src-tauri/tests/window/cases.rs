@@ -82,7 +82,7 @@ fn an_empty_case_is_filled_and_a_damaged_one_is_left_alone() {
     window.click(".paths button");
     window.fill("#case", damaged.to_str().unwrap());
     window.click("#verify");
-    window.sees(".problem[data-code=case]", "exists");
+    window.sees(".problem[data-code=case]", "never overwritten");
     assert_eq!(fs::read_to_string(&damaged).unwrap(), "not a case");
 
     window.fill("#case", window.path("new.assayer").to_str().unwrap());

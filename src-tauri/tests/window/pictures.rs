@@ -78,7 +78,7 @@ fn lineage(window: &Window) {
 
     window.click("#hash-chains");
     window.sees(".hash-chains thead", "SHA-256SHA3-512BLAKE3");
-    assert_eq!((window.count(".chain-cell.linked"), window.count(".hash-chains [data-verdict=failed]")), (3 * 23, 2));
+    assert_eq!((window.count(".link-linked"), window.count(".hash-chains [data-verdict=failed]")), (3 * 23, 2));
     look(window, "lineage-chains");
 
     window.click("#actions");
@@ -160,6 +160,10 @@ fn markup_in_a_picture_stays_text_and_absent_protocols_have_no_screen() {
     window.click("#to-trading");
     stays_text(".life h3");
     assert_eq!(window.count("#to-lineage"), 0);
+
+    // The accessibility check can fail.
+    window.script("document.querySelector(arguments[0]).append(document.createElement('button'))", "main").unwrap();
+    assert!(window.violations().to_string().contains("button-name"));
 }
 
 fn focus(window: &Window, selector: &str) {

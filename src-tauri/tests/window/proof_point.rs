@@ -13,10 +13,14 @@ use crate::small_bank;
 fn a_scope_is_previewed_and_the_result_is_checked_when_dropped() {
     let (_folder, bank) = small_bank(vec![Tampering::AmountEdited]);
     // The test signs with a key of its own, which the case is to trust for reports.
-    let (key, certificate) = (bank.evidence().with_file_name("signer.key"), bank.trust().join("proof-points/signer.pem"));
+    let (key, certificate) =
+        (bank.evidence().with_file_name("signer.key"), bank.trust().join("proof-points/signer.pem"));
     fs::create_dir_all(certificate.parent().unwrap()).unwrap();
     let mut openssl = Command::new("openssl");
-    openssl.args("req -x509 -nodes -newkey ec -pkeyopt ec_paramgen_curve:P-256 -subj /CN=Signer -addext keyUsage=nonRepudiation".split(' '));
+    openssl.args(
+        "req -x509 -nodes -newkey ec -pkeyopt ec_paramgen_curve:P-256 -subj /CN=Signer -addext keyUsage=nonRepudiation"
+            .split(' '),
+    );
     succeeds(openssl.arg("-keyout").arg(&key).arg("-out").arg(&certificate));
 
     let window = Window::open(&[bank.evidence().as_ref(), "--trust".as_ref(), bank.trust().as_ref()]);
@@ -51,7 +55,11 @@ fn a_scope_is_previewed_and_the_result_is_checked_when_dropped() {
     window.click("#done");
 
     let mut pyhanko = Command::new(Path::new(env!("CARGO_MANIFEST_DIR")).join("../target/tools/pyhanko/bin/pyhanko"));
-    pyhanko.args("sign addsig --field Signature pemder --no-pass --key".split(' ')).arg(key).arg("--cert").arg(certificate);
+    pyhanko
+        .args("sign addsig --field Signature pemder --no-pass --key".split(' '))
+        .arg(key)
+        .arg("--cert")
+        .arg(certificate);
     succeeds(pyhanko.arg(&unsigned).arg(&signed));
     drop_on(&window, &signed);
     window.sees(".check-verdict", "unchanged since Signer signed it, and its evidence bears it out");

@@ -23,7 +23,7 @@ pub(crate) fn every_screen(window: &Window) {
         ("chains", "tbody", "4 of 6"),
         ("sources", "[aria-label=Files]", ".json"),
         ("trust", "[data-group=headers]", "Bitcoin headers"),
-        ("log", "tbody", "Verified"),
+        ("log", "tbody", "Verification"),
     ];
     for (screen, selector, text) in screens {
         window.click(&format!("#to-{screen}"));
@@ -37,7 +37,7 @@ pub(crate) fn every_screen(window: &Window) {
 fn lanes_zoom_from_the_quarter_to_one_item(window: &Window) {
     window.press(&[CONTROL, "4"]);
     let whole = window.sees(".stretch", "2026-01-01");
-    window.sees(".zoom .column:is(.gap, .break)", "");
+    window.sees(".zoom .column.gap[aria-label^=LOC]", "");
 
     // A day's bar, then a record of that day.
     window.click(".zoom .records-lane:nth-child(2) .column:not(.marked)");

@@ -38,7 +38,8 @@ export function BundlePanel({ subject }: { subject: Subject }): VNode {
             <Fact name="Lists">
               <button type="button" class="link" onClick={list}>
                 {count(bundle.records, "record")}
-              </button>
+              </button>{" "}
+              {proof.value?.item?.verdict === "failed" && <Status of="failed" label="At least one failed" />}
             </Fact>
             <Fact name="DOI archive">
               <Status of={bundle.archive} />
@@ -114,6 +115,7 @@ function Tlpa({ proof: { tlpa, layers, bundle } }: { proof: Proof }): VNode {
             )}
           </div>
           <Stated facts={facts} />
+          {facts === layers[0] && <p class="muted">The archive's name and date are only the institution's word.</p>}
           {!verdict && <p class="muted">This layer dates the specification, and proves nothing about this bundle.</p>}
         </li>
       ))}

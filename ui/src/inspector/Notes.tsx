@@ -12,19 +12,21 @@ export function Notes({ subject }: { subject: Subject }): VNode | null {
   if (views.length === 0) return null;
   const written = views.filter((view) => view.note !== "").length;
   return (
-    <details class="notes">
-      <summary class="row">
-        <Icon name="next" />
-        <strong class="grow">Notes</strong>
-        <span class="muted">{written === 0 ? "Add a note" : count(written, "note")}</span>
-      </summary>
-      {views.map((view) => (
-        <div key={view.key}>
-          <h3>{view.finding.title}</h3>
-          <NoteBox view={view} />
-        </div>
-      ))}
-    </details>
+    <footer class="notes-foot">
+      <details class="notes">
+        <summary class="row">
+          <Icon name="next" />
+          <strong class="grow">Notes</strong>
+          <span class="muted">{written === 0 ? "Add a note" : count(written, "note")}</span>
+        </summary>
+        {views.map((view) => (
+          <div key={view.key}>
+            <h3>{view.finding.title}</h3>
+            <NoteBox view={view} />
+          </div>
+        ))}
+      </details>
+    </footer>
   );
 }
 

@@ -31,7 +31,9 @@ export function ProofPicture({ subject }: { subject: Subject }): VNode {
 
 function ToRoot({ proof: { item, path, seal, binding } }: { proof: Proof }): VNode {
   const { inspect } = useWorkspace();
-  const rootStanding = path?.holds === false ? "failed" : seal;
+  // A root is the bundle's only if the run found the leaf under it.
+  const isListed = item?.listing === "passed" || item?.listing === "warning";
+  const rootStanding = path?.holds === false ? "failed" : isListed ? "passed" : undefined;
   return (
     <>
       {item && (
@@ -65,7 +67,7 @@ function ToRoot({ proof: { item, path, seal, binding } }: { proof: Proof }): VNo
               ))}
             </ol>
           </li>
-          <Station title="The bundle's Merkle root" standing={rootStanding}>
+          <Station title="Merkle root" standing={rootStanding}>
             <Copyable value={path.computed_root} />
             {path.holds === false && path.stated_root && (
               <p>
@@ -79,7 +81,10 @@ function ToRoot({ proof: { item, path, seal, binding } }: { proof: Proof }): VNo
           <p class="muted">It cannot be drawn: the bundle is empty or malformed, or its kind of tree is not known.</p>
         </Station>
       )}
-      <Way>{binding}</Way>
+      <Way standing={seal}>
+        {binding}
+        {seal === "failed" && " But the bundle's own seal fails: see its findings."}
+      </Way>
     </>
   );
 }

@@ -5,7 +5,7 @@ import { visible } from "../text/visible";
 import { Text } from "./Text";
 
 /** A hash or an id in a monospaced face. One click copies all of it. */
-export function Copyable({ value, whole }: { value: string; whole?: boolean }): VNode {
+export function Copyable({ value, whole, shown }: { value: string; whole?: boolean; shown?: string }): VNode {
   const [outcome, setOutcome] = useState<string | null>(null);
   useEffect(() => {
     const timer = outcome === null ? undefined : setTimeout(() => setOutcome(null), 1400);
@@ -21,7 +21,7 @@ export function Copyable({ value, whole }: { value: string; whole?: boolean }): 
   };
   return (
     <button type="button" class="copyable mono" title={`${visible(value)}\nClick to copy`} onClick={copy}>
-      <Text value={whole ? value : shortHash(value)} />
+      <Text value={shown ?? (whole ? value : shortHash(value))} />
       <span class="copy-outcome" role="status">
         {outcome}
       </span>

@@ -60,7 +60,9 @@ export function NoteBox({ view }: { view: FindingView }): VNode {
 
   const editing = draft !== null;
   useEffect(() => {
-    if (editing) field.current?.focus();
+    if (!editing) return;
+    field.current?.focus();
+    field.current?.scrollIntoView({ block: "nearest" });
   }, [editing]);
 
   const onKeyDown = (event: KeyboardEvent): void => {
@@ -72,6 +74,9 @@ export function NoteBox({ view }: { view: FindingView }): VNode {
   return (
     <div class="note-box">
       <div class="row wrap">
+        <span class="muted" aria-hidden="true">
+          Status
+        </span>
         <div class="segments" role="group" aria-label="Status">
           {NOTE_STATUSES.map(([status, word]) => (
             <button

@@ -13,10 +13,10 @@ import { visible } from "../text/visible";
 import { Zoom } from "./lanes/Zoom";
 
 const COLUMNS: Column<BundleView>[] = [
-  { heading: "Bundle", width: "108px", cell: ({ bundle }) => <Status of={bundle.verdict} /> },
-  { heading: "From (UTC)", width: "152px", cell: ({ bundle }) => <span class="mono">{clock(bundle.from)}</span> },
+  { heading: "Bundle", width: "100px", cell: ({ bundle }) => <Status of={bundle.verdict} /> },
+  { heading: "From (UTC)", width: "148px", cell: ({ bundle }) => <span class="mono">{clock(bundle.from)}</span> },
   { heading: "Records", width: "76px", class: "figure optional", cell: ({ bundle }) => number(bundle.records) },
-  { heading: "DOI archive", width: "108px", cell: ({ bundle }) => <Status of={bundle.archive} /> },
+  { heading: "DOI archive", width: "100px", cell: ({ bundle }) => <Status of={bundle.archive} /> },
   {
     heading: "DOI",
     class: "optional",
@@ -26,16 +26,16 @@ const COLUMNS: Column<BundleView>[] = [
       </span>
     ),
   },
-  { heading: "Anchor", width: "108px", cell: ({ bundle }) => <Status of={bundle.anchor} /> },
+  { heading: "Anchor", width: "100px", cell: ({ bundle }) => <Status of={bundle.anchor} /> },
   {
     heading: "Block",
-    width: "96px",
+    width: "64px",
     class: "figure",
     cell: ({ bundle, witness }) => bundle.block_height ?? <span title={witness}>none</span>,
   },
   {
     heading: "Confirmations",
-    width: "116px",
+    width: "114px",
     class: "figure",
     cell: ({ bundle: { confirmations: seen, confirmations_required: required } }) =>
       seen === null ? "none" : seen < required ? <Status of="gap" label={`${seen} of ${required}`} /> : number(seen),
@@ -79,7 +79,11 @@ function Chain({ source, span }: { source: number; span: Span | null }): VNode {
         timeline ? (
           <>
             <Zoom {...{ timeline, source, span }} onChange={(next) => go({ screen: "chains", source, span: next })} />
-            <Bundles source={source} span={span} />
+            {timeline.bundles.length > 0 && (
+              <div class="bundle-list">
+                <Bundles source={source} span={span} />
+              </div>
+            )}
           </>
         ) : (
           <Empty title="This source has no chain to draw">

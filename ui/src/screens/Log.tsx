@@ -9,9 +9,24 @@ import { Text } from "../parts/Text";
 import { useCaseAnswer } from "../shell/context";
 import { clock, number } from "../text/format";
 
+const ACTIONS: Record<string, string> = {
+  new: "Created",
+  add: "Evidence",
+  trust: "Trusted",
+  "trust-offered": "Trusted",
+  distrust: "Distrusted",
+  verify: "Verification",
+  remember: "Chain heads",
+  "take-heads": "Chain heads",
+  "forget-heads": "Chain heads",
+  note: "Note",
+  export: "Export",
+};
+
 const COLUMNS: Column<LogEntry>[] = [
   { heading: "No.", width: "60px", class: "figure", cell: (entry) => number(entry.number) },
   { heading: "Time (UTC)", width: "160px", cell: (entry) => <span class="mono">{clock(entry.time)}</span> },
+  { heading: "Step", width: "100px", cell: ({ action }) => <Text value={ACTIONS[action] ?? action} /> },
   { heading: "What was done", class: "whole", cell: (entry) => <Text value={entry.summary} /> },
   { heading: "Hash", width: "160px", class: "whole", cell: (entry) => <Copyable value={entry.hash} /> },
 ];

@@ -43,13 +43,17 @@ export function OverviewScreen(): VNode {
           </div>
         </div>
       </section>
-      <Await answer={activity}>{(value) => value && <ActivityChart activity={value} />}</Await>
+      {overview.from && (
+        <div class="activity-place">
+          <Await answer={activity}>{(value) => value && <ActivityChart activity={value} />}</Await>
+        </div>
+      )}
       {overview.sources.map((source, index) => (
         <SourceCard key={index} source={source} index={index} />
       ))}
       <section class="card claims">
         <Claims
-          title="To get next, in all"
+          title="To close every gap"
           icon="next"
           sentences={overview.next}
           none="The report asks for nothing more."

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useCallback, useState } from "preact/hooks";
 import { backend } from "../backend";
-import type { RecordFilter, RecordView } from "../backend/types";
+import type { Overview, Page, RecordFilter, RecordView } from "../backend/types";
 import { useAnswer } from "../backend/useAnswer";
 import { Choice } from "../parts/Choice";
 import { ExportTable } from "../parts/ExportTable";
@@ -18,9 +18,10 @@ import { visible } from "../text/visible";
 const EVERYTHING: RecordFilter = {};
 
 const COLUMNS: Column<RecordView>[] = [
-  { heading: "Verdict", width: "116px", cell: (row) => <Status of={row.verdict} /> },
+  { heading: "Verdict", width: "108px", cell: (row) => <Status of={row.verdict} /> },
   {
     heading: "Id",
+    width: "180px",
     cell: (row) => (
       <span class="mono" title={visible(row.id)}>
         <Text value={shortId(row.id)} />
@@ -28,10 +29,10 @@ const COLUMNS: Column<RecordView>[] = [
     ),
   },
   { heading: "Kind", cell: (row) => <Text value={row.kind} /> },
-  { heading: "Lane", width: "120px", class: "optional", cell: (row) => <Text value={row.lane} /> },
+  { heading: "Lane", class: "optional", cell: (row) => <Text value={row.lane} /> },
   {
     heading: "Claimed time (UTC)",
-    width: "232px",
+    width: "228px",
     cell: (row) => <span class="mono">{clock(row.time ?? "none")}</span>,
   },
 ];
@@ -42,19 +43,20 @@ export function Records(): VNode {
   // A place in the list belongs to its filter: a new filter starts at the top.
   const asked = JSON.stringify(filter);
   const [reached, setReached] = useState({ asked, offset: 0 });
-  const onReach = useCallback((offset: number) => setReached({ asked, offset }), [asked]);
-  const answer = useAnswer(backend.records, filter, reached.asked === asked ? reached.offset : 0, FETCHED);
+  const answer = useAnswer(listed, filter, reached.asked === asked ? reached.offset : 0);
+  const { total, answered = asked } = answer.value ?? {};
+  const onReach = useCallback((offset: number) => setReached({ asked: answered, offset }), [answered]);
   const narrow = (change: RecordFilter): void => go({ screen: "records", filter: { ...filter, ...change } });
   const sources = overview.sources.filter((_, index) => filter.source === undefined || index === filter.source);
-  const lanes = new Set([...sources.flatMap((source) => source.lanes), ...(filter.lane ? [filter.lane] : [])]);
+  const lanes = new Set([...sources.flatMap((each) => each.lanes), ...(filter.lane ? [filter.lane] : [])]);
   return (
     <>
       <header class="row">
         <h2>Records</h2>
         <span class="muted grow" role="status">
-          {answer.value && `${count(answer.value.total, "record")}${asked === "{}" ? "" : " in this filter"}`}
+          {total !== undefined && `${count(total, "record")}${answered === "{}" ? "" : " in this filter"}`}
         </span>
-        <ExportTable rows={{ of: "records", filter }} total={answer.value?.total ?? 0} />
+        <ExportTable rows={{ of: "records", filter }} total={answered === asked ? (total ?? 0) : 0} />
       </header>
       <div class="row filters" role="search" aria-label="Records">
         <input
@@ -101,10 +103,10 @@ export function Records(): VNode {
         {(page) =>
           page.total > 0 ? (
             <VirtualTable
-              key={asked}
+              key={answered}
               label="Records"
               page={page}
-              columns={COLUMNS}
+              columns={columnsOf(overview)}
               subject={(row) => row.subject}
               onReach={onReach}
             />
@@ -121,6 +123,17 @@ export function Records(): VNode {
       </Await>
     </>
   );
+}
+
+/** Rows with the filter that they answer, since the last answer stays on show until the next is here. */
+async function listed(filter: RecordFilter, offset: number): Promise<Page<RecordView> & { answered: string }> {
+  return { ...(await backend.records(filter, offset, FETCHED)), answered: JSON.stringify(filter) };
+}
+
+function columnsOf({ sources }: Overview): Column<RecordView>[] {
+  if (sources.length < 2) return COLUMNS;
+  const name = (row: RecordView): VNode => <Text value={sources[row.subject.source]?.id ?? ""} />;
+  return COLUMNS.toSpliced(3, 0, { heading: "Source", class: "optional", cell: name });
 }
 
 function Narrowing({ label, onClear }: { label: string; onClear: () => void }): VNode {

@@ -15,6 +15,8 @@ import { count, instant } from "../text/format";
 import { Done } from "./Export";
 import { forgetPins, tokenChoice, TokenFields } from "./TokenFields";
 
+const STANDING = { verified: "Sound", incomplete: "In doubt", failed: "Not to be relied on" };
+
 type Props = {
   pdf: string;
   /** The trust folder to start with. */
@@ -121,7 +123,7 @@ function Result({ checked }: { checked: CheckedProofPoint }): VNode {
             <Text value={document.file} />
           </Fact>
           <Fact name="The document itself">
-            <Status of={document.document} />
+            <Status of={document.document} label={STANDING[document.document]} />
           </Fact>
           <Fact name="It states">{document.stated_verdict && STATES[document.stated_verdict].word}</Fact>
           <Fact name="Document SHA-256">{document.sha256 && <Copyable value={document.sha256} />}</Fact>
@@ -144,7 +146,7 @@ function Result({ checked }: { checked: CheckedProofPoint }): VNode {
               <FindingText finding={finding} />
             </li>
           ))}
-          {more_findings > 0 && <li>And {count(more_findings, "more finding")}, which `assayer verify` lists.</li>}
+          {more_findings > 0 && <li>And {count(more_findings, "more finding")}, which the command line lists.</li>}
         </ul>
       )}
     </>

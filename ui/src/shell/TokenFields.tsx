@@ -13,7 +13,8 @@ type Key = { token: TokenView; certificate: CertificateView };
 
 /**
  * The `module`, `token`, `key`, `pin` and `signature_pin` of the form around it, and with `tsa` also how a PDF is to be
- * signed. A PIN lives in its field alone. When `attempts` changes, the tokens are asked again how many tries are left.
+ * signed. A PIN lives in its field alone, which appears only once the token has said how near it is to locking.
+ * When `attempts` changes, the tokens are asked again how many tries are left.
  */
 export function TokenFields({ tsa, attempts }: { tsa?: string; attempts?: number }): VNode {
   const [module, setModule] = useState("");
@@ -64,14 +65,16 @@ export function TokenFields({ tsa, attempts }: { tsa?: string; attempts?: number
               ))}
             </select>
           ) : (
-            <input id="key" name="key" class="grow" placeholder="Its label" required autocomplete="off" />
+            <select id="key" class="grow" required>
+              <option value="">Insert the token, and list its keys</option>
+            </select>
           )}
           <button type="button" id="list-keys" onClick={list}>
             List keys
           </button>
         </div>
         {chosen && <Chosen {...chosen} />}
-        {!chosen?.token.pin_pad && !chosen?.token.locked && (
+        {chosen && !chosen.token.pin_pad && !chosen.token.locked && (
           <>
             <label for="pin">PIN</label>
             <div class="row">

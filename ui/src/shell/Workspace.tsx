@@ -73,6 +73,11 @@ export function Workspace({ openCase, runs, failure, attempt, perform, onDismiss
     if (inspected) openerRef.current?.scrollIntoView({ block: "nearest" });
   }, [inspected]);
 
+  // A change can remove the control that made it, and the keyboard must not be left nowhere.
+  useEffect(() => {
+    if (document.activeElement === document.body) document.querySelector("main")?.focus({ preventScroll: true });
+  }, [runs, revision]);
+
   const closeInspector = (): void => {
     if (inspected) openerRef.current?.focus();
     setOpened(null);

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use assayer_sandbox::{Demo, Options, PracticeKey, PracticeToken, generate};
+use assayer_sandbox::{Demo, Options, PracticeKey, PracticeToken, Tampering, generate};
 use serde_json::Value;
 
 use crate::signing::{self, AUDIT_TIME, assayer, exits, run, tool};
@@ -18,6 +18,11 @@ impl Bench {
     /// Three honest days of banking records and a few decisions.
     pub(crate) fn new(dir: &Path) -> Self {
         Self::with(dir, |_| {})
+    }
+
+    /// Four days, in one of which an amount was raised after it was signed.
+    pub(crate) fn tampered(dir: &Path) -> Self {
+        Self::with(dir, |options| (options.items, options.tamperings) = (120, vec![Tampering::AmountEdited]))
     }
 
     pub(crate) fn with(dir: &Path, adjust: impl FnOnce(&mut Options)) -> Self {
@@ -56,20 +61,41 @@ impl Bench {
     }
 
     pub(crate) fn verify(&self, paths: &[&Path]) -> Verified {
-        let output = run(assayer("verify").args(paths).arg("--trust").arg(self.bank.trust()).args(["--at", AUDIT_TIME, "--json"]));
-        let json = serde_json::from_slice(&output.stdout).unwrap_or_else(|_| panic!("{}", String::from_utf8_lossy(&output.stderr)));
+        let output = run(assayer("verify")
+            .args(paths)
+            .arg("--trust")
+            .arg(self.bank.trust())
+            .args(["--at", AUDIT_TIME, "--json"]));
+        let json = serde_json::from_slice(&output.stdout)
+            .unwrap_or_else(|_| panic!("{}", String::from_utf8_lossy(&output.stderr)));
         Verified { exit: output.status.code().unwrap(), json }
     }
 
-    /// Has pyHanko sign with a new key, which is trusted to sign reports if `role` says so.
+    /// Has pyHanko sign with `NAME.key`, which is made if need be, and trusted in `role`.
     pub(crate) fn sign_with_pyhanko(&self, pdf: &Path, name: &str, role: Option<&str>, args: &[&str]) -> PathBuf {
         let [key, certificate, out] = ["key", "pem", "pdf"].map(|extension| self.path(&format!("{name}.{extension}")));
         let mut openssl = Command::new("openssl");
-        openssl.args("req -x509 -nodes -days 30 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -subj".split(' ')).arg(format!("/CN={name}"));
-        exits(0, openssl.args(["-addext", "keyUsage=digitalSignature,nonRepudiation", "-keyout"]).arg(&key).arg("-out").arg(&certificate));
+        openssl
+            .args("req -x509 -nodes -days 30 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -subj".split(' '))
+            .arg(format!("/CN={name}"));
+        if !key.exists() {
+            exits(
+                0,
+                openssl
+                    .args(["-addext", "keyUsage=digitalSignature,nonRepudiation", "-keyout"])
+                    .arg(&key)
+                    .arg("-out")
+                    .arg(&certificate),
+            );
+        }
         role.into_iter().for_each(|role| self.trust(role, &certificate));
         let mut sign = tool("pyhanko");
-        sign.args(["sign", "addsig"]).args(args).args(["pemder", "--no-pass", "--key"]).arg(key).arg("--cert").arg(certificate);
+        sign.args(["sign", "addsig"])
+            .args(args)
+            .args(["pemder", "--no-pass", "--key"])
+            .arg(key)
+            .arg("--cert")
+            .arg(certificate);
         exits(0, sign.arg(pdf).arg(&out));
         out
     }
@@ -80,7 +106,13 @@ impl Bench {
         let said = exits(2, command);
         assert!(said.contains(words), "{said}");
         assert_eq!(fs::read(self.path(out)).unwrap(), b"earlier");
-        assert!(fs::read_dir(&self.dir).unwrap().all(|entry| !entry.unwrap().file_name().to_string_lossy().starts_with('.')));
+        assert!(
+            fs::read_dir(&self.dir).unwrap().all(|entry| !entry
+                .unwrap()
+                .file_name()
+                .to_string_lossy()
+                .starts_with('.'))
+        );
         said
     }
 }
@@ -95,7 +127,11 @@ impl Verified {
     /// It must have exited so, with exactly these causes of failures and gaps.
     #[track_caller]
     pub(crate) fn is(&self, exit: i32, codes: &[&str]) -> &Self {
-        let mut found: Vec<&str> = self.findings().filter(|own| own["severity"] != "warning").map(|own| own["code"].as_str().unwrap()).collect();
+        let mut found: Vec<&str> = self
+            .findings()
+            .filter(|own| own["severity"] != "warning")
+            .map(|own| own["code"].as_str().unwrap())
+            .collect();
         found.dedup();
         assert_eq!((self.exit, found.as_slice()), (exit, codes), "{:#}", self.json["findings"]);
         self

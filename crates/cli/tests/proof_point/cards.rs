@@ -19,11 +19,21 @@ fn a_pin_is_tried_once_and_only_when_all_else_is_ready() {
         card.refused(card.export().args(["--source", "nobody"]), "no source is called", "");
         card.refused(card.export().env("WATCHED_FLAGS", LOCKED), "is locked", "");
         card.refused(card.export().env("WATCHED_FAULTY", "1"), "does not belong to its certificate", "user 123456\n");
-        let said = card.refused(card.export().env("WATCHED_FLAGS", FINAL_TRY).env("ASSAYER_PIN", "0000"), "will lock it", "user 0000\n");
+        let said = card.refused(
+            card.export().env("WATCHED_FLAGS", FINAL_TRY).env("ASSAYER_PIN", "0000"),
+            "will lock it",
+            "user 0000\n",
+        );
         assert!(said.find("This is the final try").unwrap() < said.find("wrong PIN for").unwrap());
 
         let listed = exits(0, card.tokens().env("WATCHED_FLAGS", LOCKED));
-        for words in ["The PIN is locked", "CN=Practice Examiner", "2020-01-01T00:00:00Z to 2049", "Digital Signature, Non Repudiation", "ES256"] {
+        for words in [
+            "The PIN is locked",
+            "CN=Practice Examiner",
+            "2020-01-01T00:00:00Z to 2049",
+            "Digital Signature, Non Repudiation",
+            "ES256",
+        ] {
             assert!(listed.contains(words), "{words} is not in {listed}");
         }
         assert_eq!(card.logins(), "");
@@ -48,7 +58,9 @@ fn a_key_that_asks_at_each_signature_gets_its_own_pin() {
         card.refused(&mut two_pins("13579"), "wrong PIN", "user 123456\nkey 13579\n");
 
         // With a keypad, a PIN is neither asked for nor sent.
-        assert!(exits(0, card.export().env("WATCHED_FLAGS", PIN_PAD).env_remove("ASSAYER_PIN")).contains("reader's keypad"));
+        assert!(
+            exits(0, card.export().env("WATCHED_FLAGS", PIN_PAD).env_remove("ASSAYER_PIN")).contains("reader's keypad")
+        );
         assert_eq!(card.logins(), "user pad\nkey pad\n");
         card.bench.verify(&[&card.bench.path(OUT)]).is(0, &[]);
     });
@@ -59,7 +71,10 @@ fn a_virtual_card_signs_through_opensc_and_pcscd() {
     let dir = tempfile::tempdir().unwrap();
     let bench = Bench::with(dir.path(), |options| options.items = 0);
     // No module is named: OpenSC is found.
-    let Some(mut export) = beside_virtual_card(&bench, "stay", bench.report(OUT).args(["--key", SIGNING_CERTIFICATE])) else { return };
+    let Some(mut export) = beside_virtual_card(&bench, "stay", bench.report(OUT).args(["--key", SIGNING_CERTIFICATE]))
+    else {
+        return;
+    };
     assert!(exits(0, &mut export).contains("signed by CN=Card Holder"));
     let (pdf, root) = (bench.path(OUT), bench.path("nss/root.pem"));
     let said = exits(0, tool("pyhanko").args(["sign", "validate", "--trust-replace", "--trust"]).arg(&root).arg(&pdf));
@@ -72,7 +87,10 @@ fn a_virtual_card_signs_through_opensc_and_pcscd() {
 fn a_card_that_is_pulled_while_signing_leaves_no_file() {
     let dir = tempfile::tempdir().unwrap();
     let bench = Bench::with(dir.path(), |options| options.items = 0);
-    let Some(mut export) = beside_virtual_card(&bench, "pull", bench.report(OUT).args(["--key", SIGNING_CERTIFICATE])) else { return };
+    let Some(mut export) = beside_virtual_card(&bench, "pull", bench.report(OUT).args(["--key", SIGNING_CERTIFICATE]))
+    else {
+        return;
+    };
     bench.refused(&mut export, OUT, "the token was removed");
 }
 
@@ -83,14 +101,21 @@ fn beside_virtual_card(bench: &Bench, mode: &str, inner: &Command) -> Option<Com
         command.args(more).args(["--net", "--mount", "--pid", "--fork", "--kill-child"]);
         command
     };
-    let Some(way) = [&[][..], &["--map-root-user"]].into_iter().find(|way| run(isolated(way).arg("true")).status.success()) else {
+    let Some(way) =
+        [&[][..], &["--map-root-user"]].into_iter().find(|way| run(isolated(way).arg("true")).status.success())
+    else {
         eprintln!("skipped: this user may not make the namespaces that the virtual card runs in");
         return None;
     };
     let mut command = isolated(way);
     command.arg("python3").arg(fixture("virtual_card.py")).arg(bench.path("nss")).arg(mode);
-    command.arg(inner.get_program()).args(inner.get_args()).envs(inner.get_envs().filter_map(|(name, value)| Some((name, value?))));
-    command.env("ASSAYER_PIN", "123456").env(PracticeToken::VARIABLE, PracticeToken::configure(&bench.path("no-tokens")).unwrap());
+    command
+        .arg(inner.get_program())
+        .args(inner.get_args())
+        .envs(inner.get_envs().filter_map(|(name, value)| Some((name, value?))));
+    command
+        .env("ASSAYER_PIN", "123456")
+        .env(PracticeToken::VARIABLE, PracticeToken::configure(&bench.path("no-tokens")).unwrap());
     Some(command)
 }
 
@@ -103,7 +128,13 @@ struct Watched {
 impl Watched {
     fn new(dir: &std::path::Path, key: PracticeKey) -> Self {
         let bench = Bench::with(dir, |options| (options.items, options.traces) = (0, 2));
-        exits(0, Command::new("cc").args(["-shared", "-fPIC", "-o"]).arg(bench.path("watched.so")).arg(fixture("watched_token.c")));
+        exits(
+            0,
+            Command::new("cc")
+                .args(["-shared", "-fPIC", "-o"])
+                .arg(bench.path("watched.so"))
+                .arg(fixture("watched_token.c")),
+        );
         Self { token: bench.token("examiner", key), bench }
     }
 

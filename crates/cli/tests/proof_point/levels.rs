@@ -11,14 +11,17 @@ use serde_json::Value;
 
 use crate::authority::Authority;
 use crate::bench::{Bench, text};
-use crate::signing::{AUDIT_TIME, assayer, assert_accepted, exits, pdfsig, pyhanko, signed_with, tool, with_token_store};
+use crate::signing::{
+    AUDIT_TIME, assayer, assert_accepted, exits, pdfsig, pyhanko, signed_with, tool, with_token_store,
+};
 
 #[test]
 fn each_kind_of_key_is_accepted() {
     with_token_store(|dir, _| {
         let bench = Bench::new(dir);
         let rsa = bench.token("rsa", PracticeKey::Rsa);
-        let [p256, p384] = [("p256", PracticeKey::P256), ("p384", PracticeKey::P384)].map(|(label, key)| bench.token(label, key));
+        let [p256, p384] =
+            [("p256", PracticeKey::P256), ("p384", PracticeKey::P384)].map(|(label, key)| bench.token(label, key));
         for (token, args, scheme) in [
             (&rsa, &[][..], "RSA with SHA-256"),
             (&rsa, &["--pss"], "RSA-PSS with SHA-256"),
@@ -71,7 +74,11 @@ fn a_stamp_gives_b_t_and_revocation_data_b_lt() {
         assert!(exits(0, &mut from_its_store).contains("True"));
 
         let mut no_stamp = signed_with(bench.report("no.pdf"), &token);
-        bench.refused(no_stamp.env("ASSAYER_PIN", "000000").args(["--tsa", &authority.url]), "no.pdf", "no time stamp was obtained");
+        bench.refused(
+            no_stamp.env("ASSAYER_PIN", "000000").args(["--tsa", &authority.url]),
+            "no.pdf",
+            "no time stamp was obtained",
+        );
     });
 }
 
@@ -94,7 +101,12 @@ fn a_second_person_countersigns_without_breaking_the_first() {
         let (first, second) = (bench.token("first", PracticeKey::P256), bench.token("second", PracticeKey::Rsa));
         let countersign = |pdf: &Path, token: &PracticeToken, out: &str| {
             let mut command = assayer("countersign");
-            command.arg(pdf).arg("--trust").arg(bench.bank.trust()).args(["--at", AUDIT_TIME, "--out"]).arg(bench.path(out));
+            command
+                .arg(pdf)
+                .arg("--trust")
+                .arg(bench.bank.trust())
+                .args(["--at", AUDIT_TIME, "--out"])
+                .arg(bench.path(out));
             signed_with(command, token)
         };
         let (once, twice) = (bench.export("once.pdf", Some(&first), &[]), bench.path("twice.pdf"));
@@ -108,9 +120,17 @@ fn a_second_person_countersigns_without_breaking_the_first() {
         assert_eq!(bench.verify(&[&twice]).is(0, &[]).signature(1)["trusted"], true);
 
         bench.refused(&mut countersign(&once, &first, "no.pdf"), "no.pdf", "under this certificate already");
-        bench.refused(&mut countersign(&bench.export("unsigned.pdf", None, &[]), &second, "no.pdf"), "no.pdf", "nobody has signed");
+        bench.refused(
+            &mut countersign(&bench.export("unsigned.pdf", None, &[]), &second, "no.pdf"),
+            "no.pdf",
+            "nobody has signed",
+        );
         fs::write(bench.path("longer.pdf"), [fs::read(&once).unwrap(), b"% more".to_vec()].concat()).unwrap();
-        bench.refused(&mut countersign(&bench.path("longer.pdf"), &second, "no.pdf"), "no.pdf", "changed after it was signed");
+        bench.refused(
+            &mut countersign(&bench.path("longer.pdf"), &second, "no.pdf"),
+            "no.pdf",
+            "changed after it was signed",
+        );
         assert!(exits(2, &mut countersign(&once, &second, "once.pdf")).contains("never overwritten"));
 
         let thrice = bench.sign_with_pyhanko(&twice, "stranger", None, &["--field", "Third"]);
@@ -134,7 +154,8 @@ fn a_signature_by_pyhanko_is_accepted() {
         assert_eq!(bench.verify(&[&signed]).is(0, &[]).signature(0)["level"], level);
     }
     // A block over the verdict: doubtful from a trusted signer, and a change from anyone else.
-    let covered = bench.sign_with_pyhanko(&bench.path("plain.pdf"), "cover", None, &["--field", "1/40,600,560,760/Cover"]);
+    let covered =
+        bench.sign_with_pyhanko(&bench.path("plain.pdf"), "cover", None, &["--field", "1/40,600,560,760/Cover"]);
     bench.verify(&[&covered]).is(1, &["signature.invalid", "signer.untrusted"]);
     bench.trust("proof-points", &bench.path("cover.pem"));
     bench.verify(&[&covered]).is(3, &["report.unconfirmed"]);
@@ -150,9 +171,18 @@ fn the_rsp_report_is_signed_with_the_same_key() {
         let header = Header::parse(jws.header_text()).unwrap();
         let certificate = Certificate::parse(&header.certificates[0]).unwrap();
         assert!(certificate.subject().contains("Practice Examiner"));
-        assert!(certificate.key().verifies(header.scheme.unwrap(), text.rsplit_once('.').unwrap().0.as_bytes(), jws.signature()));
+        assert!(certificate.key().verifies(
+            header.scheme.unwrap(),
+            text.rsplit_once('.').unwrap().0.as_bytes(),
+            jws.signature()
+        ));
         let mut plain = assayer("verify");
-        plain.arg(bench.bank.evidence()).arg("--trust").arg(bench.bank.trust()).args(["--at", AUDIT_TIME, "--format", "rsp-report"]);
+        plain.arg(bench.bank.evidence()).arg("--trust").arg(bench.bank.trust()).args([
+            "--at",
+            AUDIT_TIME,
+            "--format",
+            "rsp-report",
+        ]);
         let plain: Value = serde_json::from_str(&exits(0, &mut plain)).unwrap();
         assert_eq!(serde_json::from_slice::<Value>(&jws.payload().unwrap()).unwrap(), plain);
     });

@@ -24,5 +24,10 @@ fn a_proof_point_that_was_issued_earlier_still_reads_as_sound() {
         });
     }
     let reading = Reading::of("", &fs::read(sample).unwrap(), &Default::default(), Time::MAX);
-    assert_eq!(reading.findings.iter().map(|finding| finding.code).collect::<Vec<_>>(), [Code::SignerUntrusted], "{:?}", reading.findings);
+    assert_eq!(
+        reading.findings.iter().map(|finding| finding.code).collect::<Vec<_>>(),
+        [Code::SignerUntrusted],
+        "{:?}",
+        reading.findings
+    );
 }

@@ -6,7 +6,7 @@ use std::io::{Cursor, Read};
 use std::path::Path;
 
 use assayer_sandbox::options::Layout;
-use assayer_sandbox::{Tampering, write_demo};
+use assayer_sandbox::write_demo;
 use serde_json::Value;
 
 use crate::bench::{Bench, attachment, stated, text};
@@ -16,7 +16,8 @@ fn no_cut_of_honest_evidence_has_a_finding_that_the_whole_lacks() {
     for layout in [Layout::Replies, Layout::Lines] {
         let dir = tempfile::tempdir().unwrap();
         let bench = Bench::with(dir.path(), |options| {
-            (options.items, options.traces, options.packages, options.events, options.layout) = (150, 30, 5, 40, layout);
+            (options.items, options.traces, options.packages, options.events, options.layout) =
+                (150, 30, 5, 40, layout);
         });
         let whole = bench.verify(&[&bench.bank.evidence()]).json;
         for period in [&["--from", "2026-01-02T12:00:00Z", "--to", "2026-01-03"][..], &["--from", "2026-01-04"]] {
@@ -28,7 +29,10 @@ fn no_cut_of_honest_evidence_has_a_finding_that_the_whole_lacks() {
             // Two whole days, though one period starts at noon.
             let bundles = said["sources"][0]["bundles"].as_array().unwrap();
             assert_eq!(bundles.len(), 2);
-            assert_eq!(said["sources"][0]["records"], bundles.iter().map(|own| own["records"].as_u64().unwrap()).sum::<u64>());
+            assert_eq!(
+                said["sources"][0]["records"],
+                bundles.iter().map(|own| own["records"].as_u64().unwrap()).sum::<u64>()
+            );
             let first_bundle = whole["sources"][0]["bundles"][0]["id"].as_str().unwrap();
             assert!(!disclosed(&pdf).contains(first_bundle));
             assert!(said["sources"][1]["records"].as_u64() < whole["sources"][1]["records"].as_u64());
@@ -55,11 +59,13 @@ fn the_demos_faults_are_in_their_own_months_and_no_other() {
 #[test]
 fn a_source_is_chosen_by_id_or_protocol_and_nothing_else_is_disclosed() {
     let dir = tempfile::tempdir().unwrap();
-    let bench = Bench::with(dir.path(), |options| options.tamperings = vec![Tampering::AmountEdited]);
+    let bench = Bench::tampered(dir.path());
     fs::write(bench.bank.evidence().join("private.txt"), "not for the regulator").unwrap();
     let pdf = bench.export("omp.pdf", None, &["--source", "omp"]);
     assert_eq!(bench.verify(&[&pdf]).is(3, &["signature.missing"]).json["totals"]["records"], 10);
-    assert!(!disclosed(&pdf).contains("PRACTICEXXX") && text(&pdf).contains("Left out: 90 records, with 1 source whole."));
+    assert!(
+        !disclosed(&pdf).contains("PRACTICEXXX") && text(&pdf).contains("Left out: 120 records, with 1 source whole.")
+    );
     let pdf = bench.export("rbip.pdf", None, &["--source", "PRACTICEXXX"]);
     assert!(stated(&pdf)["verdict"] == "failed" && !disclosed(&pdf).contains("deployment_id"));
     assert!(!disclosed(&bench.export("all.pdf", None, &[])).contains("not for the regulator"));
@@ -72,10 +78,16 @@ fn a_source_is_chosen_by_id_or_protocol_and_nothing_else_is_disclosed() {
 #[test]
 fn an_incident_report_covers_the_chosen_findings() {
     let dir = tempfile::tempdir().unwrap();
-    let bench = Bench::with(dir.path(), |options| options.tamperings = vec![Tampering::AmountEdited]);
+    let bench = Bench::tampered(dir.path());
     let pdf = bench.export("incident.pdf", None, &["--incident", "--finding", "digest.mismatch"]);
     let (text, record) = (text(&pdf), bench.bank.faults()[0].record.clone().unwrap());
-    for words in ["Integrity Incident Report", "Section 6.6 of RBIP", &record, "Content digest step 4 ✖ Failed", "in this scope: 1 failure"] {
+    for words in [
+        "Integrity Incident Report",
+        "Section 6.6 of RBIP",
+        &record,
+        "Content digest step 4 ✖ Failed",
+        "in this scope: 1 failure",
+    ] {
         assert!(text.contains(words), "{words} is not in {text}");
     }
     assert!(!disclosed(&pdf).contains("deployment_id"));
@@ -85,7 +97,12 @@ fn an_incident_report_covers_the_chosen_findings() {
 }
 
 fn causes(report: &Value) -> BTreeSet<String> {
-    report["findings"].as_array().unwrap().iter().map(|finding| format!("{} {}", finding["code"], finding["record"])).collect()
+    report["findings"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|finding| format!("{} {}", finding["code"], finding["record"]))
+        .collect()
 }
 
 /// All that the attached evidence holds.

@@ -54,7 +54,12 @@ fn an_update_after_signing_may_change_nothing() {
             assert_eq!(verified.is(1, &["signature.invalid"]).json["totals"]["verified"], 10, "{how}");
         }
         // Nor does a trusted signature on top make the change good.
-        let signed = bench.sign_with_pyhanko(&altered(&bench, &pdf, "page"), "second", Some("proof-points"), &["--field", "Second"]);
+        let signed = bench.sign_with_pyhanko(
+            &altered(&bench, &pdf, "page"),
+            "second",
+            Some("proof-points"),
+            &["--field", "Second"],
+        );
         bench.verify(&[&signed]).is(1, &["signature.invalid"]);
         exits(0, Command::new("qpdf").arg(&pdf).arg(bench.path("saved.pdf")));
         bench.verify(&[&bench.path("saved.pdf")]).is(1, &["signature.invalid"]);
@@ -67,7 +72,9 @@ fn changes_made_before_signing_are_found_too() {
     let bench = Bench::with(dir.path(), |options| options.items = 0);
     let unsigned = bench.export("unsigned.pdf", None, &[]);
     let (pdf, changed) = (fs::read(&unsigned).unwrap(), bench.path("changed.pdf"));
-    let signed = |name| bench.verify(&[&bench.sign_with_pyhanko(&changed, name, Some("proof-points"), &["--field", "Signature"])]);
+    let signed = |name| {
+        bench.verify(&[&bench.sign_with_pyhanko(&changed, name, Some("proof-points"), &["--field", "Signature"])])
+    };
 
     let mut swapped = pdf.clone();
     swapped[find(&pdf, &attachment(&unsigned, "evidence.zip")[..64]) + 200] ^= 1;
@@ -96,7 +103,10 @@ fn hostile_syntax_is_refused_within_bounds() {
     ];
     for body in bodies {
         let reading = Reading::of("", format!("%PDF-1.7\n{body}").as_bytes(), &Default::default(), Time::MAX);
-        assert!(reading.stated.is_none() && reading.findings.iter().any(|finding| finding.code == Code::FileUnreadable), "{body:.60}");
+        assert!(
+            reading.stated.is_none() && reading.findings.iter().any(|finding| finding.code == Code::FileUnreadable),
+            "{body:.60}"
+        );
     }
 }
 

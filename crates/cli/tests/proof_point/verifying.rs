@@ -8,6 +8,7 @@ use assayer_sandbox::{PracticeKey, Tampering};
 use assayer_workbench::{Code, Finding, Time, Verdict};
 use sha2::{Digest, Sha256};
 
+use crate::authority::Authority;
 use crate::bench::{Bench, attachment, text};
 use crate::signing::{assayer, exits, with_token_store};
 
@@ -36,6 +37,21 @@ fn only_proof_points_vouches_for_the_signer_and_the_readers_trust_for_the_eviden
 }
 
 #[test]
+fn a_signer_whose_key_was_compromised_fails() {
+    let dir = tempfile::tempdir().unwrap();
+    let (bench, authority) =
+        (Bench::with(dir.path(), |options| options.items = 0), Authority::start(dir.path().join("authority")));
+    authority.issue("officer");
+    bench.trust("proof-points", &authority.root);
+    let signed =
+        bench.sign_with_pyhanko(&bench.export("unsigned.pdf", None, &[]), "officer", None, &["--field", "Signature"]);
+    bench.verify(&[&signed]).is(0, &[]);
+    authority.revoke("officer");
+    bench.trust("crls", &authority.crl);
+    bench.verify(&[&signed]).is(1, &["signer.revoked"]);
+}
+
+#[test]
 fn one_without_its_evidence_waits_for_it() {
     with_token_store(|dir, _| {
         let bench = Bench::new(dir);
@@ -46,7 +62,8 @@ fn one_without_its_evidence_waits_for_it() {
         bench.verify(&[&pdf, &evidence]).is(0, &[]);
         bench.verify(&[&pdf, &evidence.join("rbip")]).is(3, &["item.missing"]);
         // The reader has the producer's whole files, and the manifest says how they were cut.
-        let cut = bench.export("cut.pdf", Some(&token), &["--no-evidence", "--from", "2026-01-02", "--to", "2026-01-02"]);
+        let cut =
+            bench.export("cut.pdf", Some(&token), &["--no-evidence", "--from", "2026-01-02", "--to", "2026-01-02"]);
         assert!(bench.verify(&[&cut, &evidence]).is(0, &[]).json["totals"]["records"].as_u64().unwrap() < 60);
 
         // A sound Proof-Point among bad evidence must not make that pass.
@@ -61,11 +78,14 @@ fn one_without_its_evidence_waits_for_it() {
 #[test]
 fn a_failed_verdict_is_exported_and_fails_again_as_stated() {
     with_token_store(|dir, _| {
-        let bench = Bench::with(dir, |options| options.tamperings = vec![Tampering::AmountEdited]);
+        let bench = Bench::tampered(dir);
         let pdf = bench.export("failed.pdf", Some(&bench.token("examiner", PracticeKey::P256)), &[]);
         let verified = bench.verify(&[&pdf]);
-        assert_eq!(verified.is(1, &["digest.mismatch", "signature.invalid"]).json["proof_point"]["document"], "verified");
-        assert!(text(&pdf).contains("1 of 100 records failed a check"));
+        assert_eq!(
+            verified.is(1, &["digest.mismatch", "signature.invalid"]).json["proof_point"]["document"],
+            "verified"
+        );
+        assert!(text(&pdf).contains("1 of 130 records failed a check"));
     });
 }
 
@@ -73,9 +93,10 @@ fn a_failed_verdict_is_exported_and_fails_again_as_stated() {
 fn a_trusted_signer_cannot_state_what_the_evidence_contradicts() {
     let dir = tempfile::tempdir().unwrap();
     let honest = Bench::new(&dir.path().join("honest"));
-    let guilty = Bench::with(&dir.path().join("guilty"), |options| options.tamperings = vec![Tampering::AmountEdited]);
+    let guilty = Bench::tampered(&dir.path().join("guilty"));
     let judged = |bench: &Bench, name: &str, change: &dyn Fn(&mut Stated)| {
-        let signed = bench.sign_with_pyhanko(&rewritten(bench, change), name, Some("proof-points"), &["--field", "Signature"]);
+        let signed =
+            bench.sign_with_pyhanko(&rewritten(bench, change), name, Some("proof-points"), &["--field", "Signature"]);
         bench.verify(&[&signed])
     };
     let whitewash = |stated: &mut Stated| {
@@ -88,6 +109,12 @@ fn a_trusted_signer_cannot_state_what_the_evidence_contradicts() {
         report.sources.iter_mut().for_each(|source| source.verdict = Verdict::Verified);
     };
     judged(&guilty, "whitewash", &whitewash).is(1, &["digest.mismatch", "signature.invalid", "report.contradicted"]);
+    let withheld = Bench::with(&dir.path().join("withheld"), |options| {
+        (options.items, options.tamperings) = (120, vec![Tampering::ItemWithheld])
+    });
+    withheld
+        .verify(&[&rewritten(&withheld, &whitewash)])
+        .is(1, &["report.contradicted", "signature.missing", "item.missing"]);
     judged(&honest, "unchanged", &|_| {}).is(0, &[]);
 
     // Signing adds nothing to the rest, so they are left unsigned.

@@ -18,7 +18,7 @@ import time
 
 PIN = "123456"
 VPCD = ("127.0.0.1", 35963)
-POWER_OFF, POWER_ON, RESET, SEND_ATR = 0, 1, 2, 4
+POWER_OFF, SEND_ATR = 0, 4
 SIGN = 0x42
 
 
@@ -38,11 +38,11 @@ def make_card(folder):
 
     certutil("-N")
     new = ["-S", "-z", "noise", "-w", "-1", "-v", "24", "-Z", "SHA256"]
-    root = ["-n", "root", "-s", "CN=Virtual Card Root", "-x", "-t", "C,,", "-k", "ec", "-q", "nistp256"]
+    root = ["-n", "root", "-s", "CN=Virtual Card Root", "-x", "-m", "9", "-t", "C,,", "-k", "ec", "-q", "nistp256"]
     certutil(*new, *root, "--keyUsage", "certSigning", "-2", answers=b"y\n\ny\n")
     for number in "123":
-        holder = ["-n", f"cert{number}", "-s", f"CN=Card Holder {number}", "-c", "root", "-t", ",,", "-g", "2048"]
-        certutil(*new, *holder, "--keyUsage", "digitalSignature,nonRepudiation")
+        holder = ["-n", f"cert{number}", "-s", f"CN=Card Holder {number}", "-c", "root", "-m", number, "-t", ",,"]
+        certutil(*new, *holder, "-g", "2048", "--keyUsage", "digitalSignature,nonRepudiation")
     with open("root.pem", "wb") as file:
         file.write(certutil("-L", "-n", "root", "-a"))
 
@@ -57,20 +57,27 @@ def insert_card():
 
 def answer(link, library, reader, pull):
     """Each frame has a two-byte length. One of a single byte is the reader's own; the rest are for the card."""
-    stream = link.makefile("rb")
-    while header := stream.read(2):
-        frame = stream.read(struct.unpack(">H", header)[0])
+
+    def call(function, *args):
         reply, length = ctypes.create_string_buffer(65535), ctypes.c_int(65535)
+        function(reader, *args, reply, ctypes.byref(length))
+        return struct.pack(">H", length.value) + reply.raw[: length.value]
+
+    stream, atr = link.makefile("rb"), call(library.vreader_power_on)
+    while header := stream.read(2):
+        # The reader sends a frame in two pieces, and would wait each time for a delayed acknowledgement.
+        link.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
+        frame = stream.read(struct.unpack(">H", header)[0])
         if len(frame) > 1 and pull and frame[1] == SIGN:
             return link.shutdown(socket.SHUT_RDWR)
         if len(frame) > 1:
-            library.vreader_xfr_bytes(reader, frame, len(frame), reply, ctypes.byref(length))
+            link.sendall(call(library.vreader_xfr_bytes, frame, len(frame)))
+        elif frame[0] == SEND_ATR:
+            link.sendall(atr)
         elif frame[0] == POWER_OFF:
             library.vreader_power_off(reader)
         else:
-            library.vreader_power_on(reader, reply, ctypes.byref(length))
-        if len(frame) > 1 or frame[0] == SEND_ATR:
-            link.sendall(struct.pack(">H", length.value) + reply.raw[: length.value])
+            call(library.vreader_power_on)
 
 
 def eventually(attempt):

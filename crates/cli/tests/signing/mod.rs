@@ -68,7 +68,8 @@ pub(crate) fn pages(pdf: &Path) -> Vec<String> {
 /// A program of pyHanko's environment.
 pub(crate) fn tool(name: &str) -> Command {
     let scripts = if cfg!(windows) { "Scripts" } else { "bin" };
-    let mut command = Command::new(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../target/tools/pyhanko").join(scripts).join(name));
+    let mut command =
+        Command::new(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../target/tools/pyhanko").join(scripts).join(name));
     command.env("NO_PROXY", "127.0.0.1");
     command
 }

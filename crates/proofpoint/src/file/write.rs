@@ -32,7 +32,10 @@ pub(crate) fn deflated(mut entries: Dictionary, content: &[u8], like: Option<&St
     let reusable = like.filter(|like| inflate(like, content.len()).is_some_and(|own| own == content));
     let compress = || miniz_oxide::deflate::compress_to_vec_zlib(content, 6);
     entries.set("Filter", "FlateDecode");
-    Stream::new(entries, reusable.filter(|like| like.dict.has(b"Filter")).map_or_else(compress, |like| like.content.clone()))
+    Stream::new(
+        entries,
+        reusable.filter(|like| like.dict.has(b"Filter")).map_or_else(compress, |like| like.content.clone()),
+    )
 }
 
 /// A stream's content, if it has no more than `most` bytes.

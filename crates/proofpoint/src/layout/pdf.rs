@@ -29,7 +29,8 @@ pub(crate) fn write_pdf(
     like: Option<&Revision>,
 ) -> Result<Vec<u8>, ProofPointError> {
     let drawn = drawing(pages.marks, pages.paper, fonts);
-    let mut copier = Copier { from: &drawn, to: &mut Objects { by_number: BTreeMap::new(), size: 1 }, done: BTreeMap::new() };
+    let mut copier =
+        Copier { from: &drawn, to: &mut Objects { by_number: BTreeMap::new(), size: 1 }, done: BTreeMap::new() };
     let tree = drawn.catalog().and_then(|catalog| catalog.get(b"Pages")).map_err(ProofPointError::assembly)?;
     let mut catalog = dictionary! { "Type" => "Catalog", "Pages" => copier.copy(tree), "Lang" => text_string("en") };
     let sheets: Vec<Object> = drawn.page_iter().map(|page| copier.copy(&page.into())).collect();
@@ -38,7 +39,8 @@ pub(crate) fn write_pdf(
     catalog.set("PageMode", "UseOutlines");
     attachments::embed(objects, &mut catalog, files);
     let id = Object::string_literal(id);
-    let trailer = dictionary! { "Root" => objects.add(catalog), "Info" => objects.add(info), "ID" => vec![id.clone(), id] };
+    let trailer =
+        dictionary! { "Root" => objects.add(catalog), "Info" => objects.add(info), "ID" => vec![id.clone(), id] };
     compress(objects, like);
     let mut bytes = b"%PDF-1.7\n%\xe2\xe3\xcf\xd3\n".to_vec();
     write_revision(&mut bytes, objects, trailer);
@@ -64,7 +66,8 @@ pub(crate) fn form(objects: &mut Objects, marks: Vec<Mark>, size: Paper, fonts: 
 
 fn drawing(pages: Vec<Vec<Mark>>, paper: Paper, fonts: &Fonts) -> Document {
     let mut drawing = PdfDocument::new("");
-    let is_used = |face| pages.iter().flatten().any(|mark| matches!(mark, Mark::Text { style, .. } if style.face == face));
+    let is_used =
+        |face| pages.iter().flatten().any(|mark| matches!(mark, Mark::Text { style, .. } if style.face == face));
     for face in Face::ALL.into_iter().filter(|face| is_used(*face)) {
         drawing.resources.fonts.map.insert(face.id(), PdfFont::new(fonts.font(face).clone()));
     }

@@ -68,7 +68,9 @@ impl Text {
         let Some(style) = glyphs.last().map(|glyph| glyph.style).filter(|_| used > width) else {
             return Line::of(&glyphs);
         };
-        while used > width - style.size && let Some(last) = glyphs.pop() {
+        while used > width - style.size
+            && let Some(last) = glyphs.pop()
+        {
             used -= last.width;
         }
         glyphs.extend(style.text("…").glyphs(fonts));

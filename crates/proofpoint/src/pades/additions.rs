@@ -92,7 +92,9 @@ impl<'a> Additions<'a> {
     fn check_catalog(&self) -> Result<&'a Dictionary, Flaw> {
         const CHANGED: Flaw = "its catalogue of pages, attachments or actions was changed";
         let ((first_id, first), (id, now)) = self.first.catalog().zip(self.state.catalog()).ok_or(CHANGED)?;
-        if first_id != id || !is_same_but_for(first, now, &["AcroForm", "DSS", "Extensions", "Version", "Perms"]) {
+        if first_id != id
+            || !is_same_but_for(first, now, &["AcroForm", "DSS", "Extensions", "Version", "Perms", "Metadata"])
+        {
             return Err(CHANGED);
         }
         let title = |state: &State<'a>| state.dictionary(state.trailer?, "Info")?.get(b"Title").ok();
@@ -109,7 +111,8 @@ impl<'a> Additions<'a> {
                 return Err(CHANGED);
             }
             for annotation in self.state.array(now, "Annots") {
-                let is_new = |own: &u32| annotations.len() < MOST_FIELDS && annotations.iter().all(|(seen, _)| seen != own);
+                let is_new =
+                    |own: &u32| annotations.len() < MOST_FIELDS && annotations.iter().all(|(seen, _)| seen != own);
                 annotations.push((number(annotation).filter(is_new).ok_or(NO_SIGNATURE)?, id));
             }
         }
@@ -121,16 +124,22 @@ impl<'a> Additions<'a> {
         let listed = self.state.array(form, "Fields");
         let fields: BTreeSet<u32> = listed.iter().filter_map(number).collect();
         let is_plain = has_only(form, &["Fields", "SigFlags", "DA", "DR"]);
-        if is_plain && fields.len() == listed.len() && fields.len() <= MOST_FIELDS { Ok(fields) } else { Err(NO_SIGNATURE) }
+        if is_plain && fields.len() == listed.len() && fields.len() <= MOST_FIELDS {
+            Ok(fields)
+        } else {
+            Err(NO_SIGNATURE)
+        }
     }
 
     /// Whether a block there could hide nothing.
     fn is_clear(&self, area: Area, page: Option<u32>) -> bool {
-        let (Area([left, bottom, _, top]), Area([.., right, _])) = (Area::slot(self.paper, 0), Area::slot(self.paper, Paper::SLOTS - 1));
+        let (Area([left, bottom, _, top]), Area([.., right, _])) =
+            (Area::slot(self.paper, 0), Area::slot(self.paper, Paper::SLOTS - 1));
         let [x0, y0, x1, y1] = area.0;
         let is_within = x0 >= left - 1.0 && y0 >= bottom - 1.0 && x1 <= right + 1.0 && y1 <= top + 1.0;
         let mut earlier = self.signed.iter().filter_map(|(id, _)| Area::of(&self.state, self.state.numbered(*id)?));
-        area.is_empty() || (is_within && page == self.first.pages().first().copied() && !earlier.any(|own| own.overlaps(area)))
+        area.is_empty()
+            || (is_within && page == self.first.pages().first().copied() && !earlier.any(|own| own.overlaps(area)))
     }
 
     /// The field, its signature and its appearance; not the page that it points back to.

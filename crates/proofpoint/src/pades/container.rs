@@ -37,7 +37,12 @@ fn attribute(oid: ObjectIdentifier, value: Any) -> der::Result<Attribute> {
     Ok(Attribute { oid, values: vec![value].try_into()? })
 }
 
-fn signed_data(signatory: &Signatory<'_>, attributes: SignedAttributes, signature: Vec<u8>, token: Option<Vec<u8>>) -> der::Result<Vec<u8>> {
+fn signed_data(
+    signatory: &Signatory<'_>,
+    attributes: SignedAttributes,
+    signature: Vec<u8>,
+    token: Option<Vec<u8>>,
+) -> der::Result<Vec<u8>> {
     let (digest, algorithm, parameters): (ObjectIdentifier, ObjectIdentifier, _) = match signatory.signer.scheme() {
         Scheme::RsaSha256 => (rfc5912::ID_SHA_256, rfc5912::SHA_256_WITH_RSA_ENCRYPTION, Some(Any::null())),
         Scheme::RsaPssSha256 => (rfc5912::ID_SHA_256, rfc5912::ID_RSASSA_PSS, Some(Any::from_der(PSS_SHA256)?)),
@@ -56,7 +61,9 @@ fn signed_data(signatory: &Signatory<'_>, attributes: SignedAttributes, signatur
         signed_attrs: Some(attributes),
         signature_algorithm: AlgorithmIdentifierOwned { oid: algorithm, parameters },
         signature: OctetString::new(signature)?,
-        unsigned_attrs: token.map(|token| vec![attribute(TIME_STAMP_TOKEN, Any::from_der(&token)?)?].try_into()).transpose()?,
+        unsigned_attrs: token
+            .map(|token| vec![attribute(TIME_STAMP_TOKEN, Any::from_der(&token)?)?].try_into())
+            .transpose()?,
     };
     let certificates = std::iter::once(&signatory.certificate).chain(&signatory.chain);
     let certificates: Vec<_> = certificates.cloned().map(CertificateChoices::Certificate).collect();

@@ -21,9 +21,15 @@ pub(super) struct Prepared {
 
 impl Prepared {
     /// Appends a field with room for the signatory's signature.
-    pub(super) fn new(pdf: Vec<u8>, signatory: &Signatory<'_>, paper: Paper, fonts: &Fonts) -> Result<Self, ProofPointError> {
+    pub(super) fn new(
+        pdf: Vec<u8>,
+        signatory: &Signatory<'_>,
+        paper: Paper,
+        fonts: &Fonts,
+    ) -> Result<Self, ProofPointError> {
         let update = pdf.len();
-        let mut bytes = append_field(pdf, signatory, paper, fonts).ok_or_else(|| ProofPointError::assembly("it has no first page"))?;
+        let mut bytes = append_field(pdf, signatory, paper, fonts)
+            .ok_or_else(|| ProofPointError::assembly("it has no first page"))?;
         let find = |wanted: String| {
             let found = memmem::find(&bytes[update..], wanted.as_bytes());
             let start = update + found.ok_or_else(|| ProofPointError::assembly("a placeholder is missing"))?;
@@ -63,7 +69,8 @@ fn append_field(mut pdf: Vec<u8>, signatory: &Signatory<'_>, paper: Paper, fonts
     let mut fields = form.map(|form| state.array(form, "Fields").to_vec()).unwrap_or_default();
     let earlier: Vec<&Dictionary> = fields.iter().filter_map(|field| state.numbered(number(field)?)).collect();
     let is_named = |name: &Object| earlier.iter().any(|field| field.get(b"T").is_ok_and(|own| own == name));
-    let name = (earlier.len() + 1..).map(|n| Object::string_literal(format!("Signature{n}"))).find(|own| !is_named(own))?;
+    let name =
+        (earlier.len() + 1..).map(|n| Object::string_literal(format!("Signature{n}"))).find(|own| !is_named(own))?;
 
     let mut objects = Objects { by_number: BTreeMap::new(), size: last.size() };
     let signature = objects.add(dictionary! {

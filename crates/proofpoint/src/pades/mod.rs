@@ -102,7 +102,12 @@ impl Level {
 }
 
 /// Adds a signature, and reads the result back as a stranger would.
-pub(crate) fn sign(pdf: Vec<u8>, signatory: &Signatory<'_>, paper: Paper, fonts: &Fonts) -> Result<Vec<u8>, ProofPointError> {
+pub(crate) fn sign(
+    pdf: Vec<u8>,
+    signatory: &Signatory<'_>,
+    paper: Paper,
+    fonts: &Fonts,
+) -> Result<Vec<u8>, ProofPointError> {
     let prepared = field::Prepared::new(pdf, signatory, paper, fonts)?;
     let digest = signatory.signer.scheme().digest(prepared.signed_bytes());
     let signed = prepared.fill(&container::build(&digest, signatory)?)?;

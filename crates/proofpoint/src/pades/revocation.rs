@@ -25,7 +25,8 @@ impl ValidationData {
         let mut path = vec![leaf.clone()];
         let is_new = |path: &[Arc<Certificate>], issuer: &Certificate| path.iter().all(|own| own.der() != issuer.der());
         while path.len() < LONGEST_PATH
-            && let Some(issuer) = known.iter().find(|issuer| is_new(&path, issuer) && path[path.len() - 1].is_issued_by(issuer))
+            && let Some(issuer) =
+                known.iter().find(|issuer| is_new(&path, issuer) && path[path.len() - 1].is_issued_by(issuer))
         {
             path.push(issuer.clone());
         }
@@ -36,8 +37,10 @@ impl ValidationData {
             Standing::Valid { revocation_checked, .. } => revocation_checked && top.is_issued_by(top),
             Standing::OutOfDate(_) | Standing::Untrusted => false,
         };
-        let of_kind = |ocsp| lists.iter().filter(|list| list.is_ocsp() == ocsp).map(|list| list.der().to_vec()).collect();
-        Ok(is_covered.then(|| Self([path.iter().map(|own| own.der().to_vec()).collect(), of_kind(false), of_kind(true)])))
+        let of_kind =
+            |ocsp| lists.iter().filter(|list| list.is_ocsp() == ocsp).map(|list| list.der().to_vec()).collect();
+        Ok(is_covered
+            .then(|| Self([path.iter().map(|own| own.der().to_vec()).collect(), of_kind(false), of_kind(true)])))
     }
 
     pub(super) fn and(mut self, more: Self) -> Self {

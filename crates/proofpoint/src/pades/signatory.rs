@@ -58,8 +58,10 @@ impl<'a> Signatory<'a> {
             let (authority, carried) = stamp::certificates(&trial);
             known.extend(carried);
             if let Some(authority) = authority {
-                let stampers = ValidationData::gather(&authority, &known, trust.revocation_data(), now)
-                    .map_err(|revoked| ProofPointError::Stamp(format!("the certificate of {revoked} has been revoked")))?;
+                let stampers =
+                    ValidationData::gather(&authority, &known, trust.revocation_data(), now).map_err(|revoked| {
+                        ProofPointError::Stamp(format!("the certificate of {revoked} has been revoked"))
+                    })?;
                 validation = signers.zip(stampers).map(|(signers, stampers)| signers.and(stampers));
             }
         }

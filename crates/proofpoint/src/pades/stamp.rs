@@ -17,7 +17,9 @@ use crate::ProofPointError;
 /// A token on `content`, which is sound in itself. Whether to trust its authority is for each reader to decide.
 pub(super) fn obtain(stamper: &Stamper, content: &[u8]) -> Result<Vec<u8>, ProofPointError> {
     let refuse = |cause: &dyn std::fmt::Display| {
-        ProofPointError::Stamp(format!("the authority's reply cannot be used ({cause}); check its address, or sign without one"))
+        ProofPointError::Stamp(format!(
+            "the authority's reply cannot be used ({cause}); check its address, or sign without one"
+        ))
     };
     let digest = Algorithm::Sha256.of(content);
     let reply = stamper(&request(&digest).map_err(ProofPointError::assembly)?).map_err(ProofPointError::Stamp)?;
@@ -34,7 +36,8 @@ pub(super) fn obtain(stamper: &Stamper, content: &[u8]) -> Result<Vec<u8>, Proof
 /// The certificate of a token's signer, if it carries that, and all that it carries.
 pub(super) fn certificates(token: &[u8]) -> (Option<Arc<Certificate>>, Vec<Arc<Certificate>>) {
     let Ok(signed) = SignedData::parse(token) else { return (None, Vec::new()) };
-    let carried: Vec<_> = signed.certificates().iter().filter_map(|der| Certificate::parse(der).ok()).map(Arc::new).collect();
+    let carried: Vec<_> =
+        signed.certificates().iter().filter_map(|der| Certificate::parse(der).ok()).map(Arc::new).collect();
     let is_signer = |certificate: &&Arc<Certificate>| signed.signers().iter().any(|signer| signer.names(certificate));
     (carried.iter().find(is_signer).cloned(), carried)
 }
@@ -42,7 +45,8 @@ pub(super) fn certificates(token: &[u8]) -> (Option<Arc<Certificate>>, Vec<Arc<C
 /// It needs no nonce: the digest of a signature is new each time.
 fn request(digest: &[u8]) -> der::Result<Vec<u8>> {
     let algorithm = AlgorithmIdentifierOwned { oid: rfc5912::ID_SHA_256, parameters: Some(Any::null()) };
-    Request { version: 1, imprint: Imprint { algorithm, digest: OctetString::new(digest)? }, wants_certificate: true }.to_der()
+    Request { version: 1, imprint: Imprint { algorithm, digest: OctetString::new(digest)? }, wants_certificate: true }
+        .to_der()
 }
 
 #[derive(Sequence)]

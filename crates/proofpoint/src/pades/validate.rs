@@ -76,9 +76,12 @@ pub(crate) fn check(
         }
     }
     // A signature that can no longer be reached still shows that the file was signed.
-    let looks_signed = || ["/ETSI.CAdES.detached", "/ByteRange"].iter().any(|mark| memmem::find(pdf, mark.as_bytes()).is_some());
+    let looks_signed =
+        || ["/ETSI.CAdES.detached", "/ByteRange"].iter().any(|mark| memmem::find(pdf, mark.as_bytes()).is_some());
     match fault {
-        Some(flaw) if has_signature => log.add(Code::SignatureInvalid, format!("It was changed after it was signed: {flaw}.")),
+        Some(flaw) if has_signature => {
+            log.add(Code::SignatureInvalid, format!("It was changed after it was signed: {flaw}."))
+        }
         Some(flaw) if looks_signed() => {
             log.add(Code::SignatureInvalid, format!("It is not the document that Assayer wrote for signing: {flaw}."));
         }
@@ -144,8 +147,12 @@ impl Judge<'_> {
         let revocation_checked = self.vouch(certificate, &known, (time, proven_time), log);
         let subject = certificate.subject();
         if added.may_hide_text {
-            let code = if is_first || revocation_checked.is_some() { Code::ReportUnconfirmed } else { Code::SignatureInvalid };
-            log.add(code, format!("The signature block of {subject} lies over the pages, where it could hide what they say."));
+            let code =
+                if is_first || revocation_checked.is_some() { Code::ReportUnconfirmed } else { Code::SignatureInvalid };
+            log.add(
+                code,
+                format!("The signature block of {subject} lies over the pages, where it could hide what they say."),
+            );
         }
         let parsed = x509_cert::Certificate::from_der(certificate.der());
         Ok(Some(CheckedSignature {
@@ -153,7 +160,9 @@ impl Judge<'_> {
             subject: subject.to_owned(),
             fingerprint: hex::encode(sha256(&[certificate.der()])),
             trusted: revocation_checked.is_some(),
-            level: token.zip(stamped).map_or(Level::Basic, |(token, (time, _))| self.level(certificate, &known, token, time)),
+            level: token
+                .zip(stamped)
+                .map_or(Level::Basic, |(token, (time, _))| self.level(certificate, &known, token, time)),
             claimed_time,
             proven_time,
             revocation_checked: revocation_checked == Some(true),
@@ -205,13 +214,19 @@ impl Judge<'_> {
         let paths = Anchors::new(self.trust.report_signers().to_vec(), lists).paths(certificate, known);
         let subject = certificate.subject();
         let (code, message) = match paths.at_witnessed(time, proven) {
-            Standing::Valid { revocation_checked, weak: false } if certificate.may_sign() => return Some(revocation_checked),
+            Standing::Valid { revocation_checked, weak: false } if certificate.may_sign() => {
+                return Some(revocation_checked);
+            }
             Standing::Valid { .. } => {
                 (Code::SignerUntrusted, format!("The certificate of {subject} is not for signing, or rests on SHA-1."))
             }
             Standing::Revoked(own, revocation) => (
                 Code::SignerRevoked,
-                format!("{subject} signed it, but the certificate of {} was revoked on {}.", own.subject(), revocation.since),
+                format!(
+                    "{subject} signed it, but the certificate of {} was revoked on {}.",
+                    own.subject(),
+                    revocation.since
+                ),
             ),
             Standing::OutOfDate(own) => (
                 Code::SignerExpired,
@@ -232,15 +247,25 @@ impl Judge<'_> {
         carried.truncate(MOST_CARRIED);
         let known = [known, &carried].concat();
         let is_covered = |leaf| matches!(ValidationData::gather(leaf, &known, self.lists.iter(), time), Ok(Some(_)));
-        if is_covered(certificate) && authority.as_ref().is_some_and(is_covered) { Level::LongTerm } else { Level::Stamped }
+        if is_covered(certificate) && authority.as_ref().is_some_and(is_covered) {
+            Level::LongTerm
+        } else {
+            Level::Stamped
+        }
     }
 }
 
-fn holds(signed: &SignedData<'_>, signer: &SignerInfo<'_>, certificate: &Certificate, covered: &[u8]) -> Result<(), Refusal> {
+fn holds(
+    signed: &SignedData<'_>,
+    signer: &SignerInfo<'_>,
+    certificate: &Certificate,
+    covered: &[u8],
+) -> Result<(), Refusal> {
     if signer.scheme().is_none_or(|scheme| scheme.is_weak()) {
         return Err((Code::SignerUntrusted, "its algorithm is weak, or one that Assayer cannot check".to_owned()));
     }
-    let input = signer.signing_input(signed, covered).map_err(|_| invalid("the document was changed after it was signed"))?;
+    let input =
+        signer.signing_input(signed, covered).map_err(|_| invalid("the document was changed after it was signed"))?;
     if !signer.is_bound_to(certificate).map_err(invalid)? {
         return Err(invalid("it was made under another certificate than the one that it carries"));
     }
@@ -255,7 +280,10 @@ fn invalid(cause: impl std::fmt::Display) -> Refusal {
 fn pdf_time(text: &[u8]) -> Option<Time> {
     let (date, rest) = str::from_utf8(text).ok()?.strip_prefix("D:")?.split_at_checked(8)?;
     let (time, zone) = rest.split_at_checked(6)?;
-    Time::parse(&format!("{date}T{time}{}", if zone.starts_with('Z') { "Z".to_owned() } else { zone.replace('\'', "") }))
+    Time::parse(&format!(
+        "{date}T{time}{}",
+        if zone.starts_with('Z') { "Z".to_owned() } else { zone.replace('\'', "") }
+    ))
 }
 
 const MOST_CARRIED: usize = 32;

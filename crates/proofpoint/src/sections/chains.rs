@@ -18,8 +18,10 @@ pub(super) fn write(flow: &mut Flow<'_>, content: &Content<'_>) {
     }
     pictures.sort_by_key(|(_, source, _)| source.verdict);
     flow.heading("The chains");
-    let legend = Style::NOTE.text("A bar's height is the number of records at that time. A sign marks a bar with any that are ");
-    let [failed, incomplete] = [Verdict::Failed, Verdict::Incomplete].map(|verdict| Tone::of_verdict(verdict).label(Style::SMALL));
+    let legend =
+        Style::NOTE.text("A bar's height is the number of records at that time. A sign marks a bar with any that are ");
+    let [failed, incomplete] =
+        [Verdict::Failed, Verdict::Incomplete].map(|verdict| Tone::of_verdict(verdict).label(Style::SMALL));
     flow.lead(flow.set(&legend.and(failed).and(Style::NOTE.text(" or ")).and(incomplete), 0.0, 0.0));
     for (_, source, picture) in pictures.iter().take(MAX_SOURCES) {
         flow.subheading(&source_title(source));
@@ -46,7 +48,9 @@ struct Chart<'a> {
 impl Chart<'_> {
     fn strips(&self, source: &Source) -> Vec<Strip> {
         let mut lanes: Vec<_> = self.picture.lanes.iter().take(ChainPicture::MOST_LANES).collect();
-        lanes.sort_by_key(|(name, _)| ORDER.iter().position(|known| known.eq_ignore_ascii_case(name)).unwrap_or(ORDER.len()));
+        lanes.sort_by_key(|(name, _)| {
+            ORDER.iter().position(|known| known.eq_ignore_ascii_case(name)).unwrap_or(ORDER.len())
+        });
         let mut strips: Vec<Strip> = lanes.into_iter().map(|(name, cells)| self.lane(name, cells)).collect();
         if !source.bundles.is_empty() {
             strips.push(Strip::blank(4.0));
@@ -56,7 +60,8 @@ impl Chart<'_> {
         }
         strips.push(self.axis());
         if self.picture.undrawn > 0 {
-            let note = format!("Not drawn, having no time within this period: {}.", counted(self.picture.undrawn, "record"));
+            let note =
+                format!("Not drawn, having no time within this period: {}.", counted(self.picture.undrawn, "record"));
             strips.extend(self.flow.set(&Style::NOTE.sized(7.5).text(note), LABELS, 0.0));
         }
         strips
@@ -70,12 +75,15 @@ impl Chart<'_> {
         let most = cells().map(|(_, cell)| cell[0]).max().unwrap_or(1).max(1);
         let total = cells().fold(0usize, |sum, (_, cell)| sum.saturating_add(cell[0] as usize));
         let name = if name.is_empty() { "Records" } else { name };
-        let mut marks: Vec<Mark> = Style::SMALL.bold().text(name).clipped(self.flow.fonts, LABELS - 6.0).at(Paper::LEFT, 19.0).collect();
+        let mut marks: Vec<Mark> =
+            Style::SMALL.bold().text(name).clipped(self.flow.fonts, LABELS - 6.0).at(Paper::LEFT, 19.0).collect();
         let scale = Style::NOTE.sized(6.5).text(format!("{}, tallest bar {}", grouped(total), grouped(most as usize)));
         marks.extend(scale.clipped(self.flow.fonts, LABELS - 4.0).at(Paper::LEFT, BASE - 1.0));
         marks.push(Mark::rule(Paper::LEFT + LABELS, BASE, self.flow.paper.right(), MUTED));
         for (&column, &[records, failed, incomplete]) in cells() {
-            let verdict = [(failed, Verdict::Failed), (incomplete, Verdict::Incomplete)].into_iter().find(|(count, _)| *count > 0);
+            let verdict = [(failed, Verdict::Failed), (incomplete, Verdict::Incomplete)]
+                .into_iter()
+                .find(|(count, _)| *count > 0);
             let tone = verdict.map(|(_, verdict)| Tone::of_verdict(verdict));
             let (x, height) = (self.x(column), (records as f32 / most as f32 * TALLEST).max(1.5));
             let colour = tone.map_or(SOUND, |tone| tone.ink);
@@ -99,11 +107,18 @@ impl Chart<'_> {
                 *verdict = aspect(bundle).min(*verdict);
             }
         }
-        let mut marks: Vec<Mark> = Style::NOTE.sized(7.5).text(name).line(self.flow.fonts).at(Paper::LEFT, 8.0).collect();
+        let mut marks: Vec<Mark> =
+            Style::NOTE.sized(7.5).text(name).line(self.flow.fonts).at(Paper::LEFT, 8.0).collect();
         for (column, verdict) in columns {
             match verdict {
                 Verdict::Verified => {
-                    marks.push(Mark::Box { x: self.x(column) + 0.4, y: 3.5, width: self.step - 0.8, height: 4.0, colour: SOUND });
+                    marks.push(Mark::Box {
+                        x: self.x(column) + 0.4,
+                        y: 3.5,
+                        width: self.step - 0.8,
+                        height: 4.0,
+                        colour: SOUND,
+                    });
                 }
                 other => marks.extend(self.sign(Tone::of_verdict(other), column, 7.8)),
             }
@@ -115,7 +130,8 @@ impl Chart<'_> {
         const TICKS: u8 = 5;
         let (from, to) = (i128::from(self.picture.span.0), i128::from(self.picture.span.1));
         let format = if to - from > 10 * 86_400 { "%-d %b %Y" } else { "%-d %b, %H:%M" };
-        let mut marks: Vec<Mark> = Style::NOTE.sized(7.0).text("UTC").line(self.flow.fonts).at(Paper::LEFT, 13.0).collect();
+        let mut marks: Vec<Mark> =
+            Style::NOTE.sized(7.0).text("UTC").line(self.flow.fonts).at(Paper::LEFT, 13.0).collect();
         for tick in 0..=TICKS {
             let second = from + (to - from) * i128::from(tick) / i128::from(TICKS);
             let time = i64::try_from(second).ok().and_then(|second| Timestamp::from_second(second).ok());

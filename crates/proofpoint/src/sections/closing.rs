@@ -26,7 +26,10 @@ pub(super) fn checking(flow: &mut Flow<'_>, content: &Content<'_>) {
             ("Certified by", small.text(&signer.issuer)),
             ("Certificate", Style::MONO.text(&signer.fingerprint).and(Style::NOTE.text("  SHA-256"))),
             ("Signed at", small.text(format!("{}, by the signer's own clock", when(&signer.time)))),
-            ("Signature", small.text(format!("PAdES {}, {}. {}", signer.level.name(), signer.algorithm, meaning(signer.level)))),
+            (
+                "Signature",
+                small.text(format!("PAdES {}, {}. {}", signer.level.name(), signer.algorithm, meaning(signer.level))),
+            ),
         ]),
     }
     flow.block(facts.into_iter().flat_map(|(label, value)| fact(flow, 0.0, label, value)).collect());

@@ -14,7 +14,9 @@ pub(super) fn write(flow: &mut Flow<'_>, content: &Content<'_>) {
     flow.bookmark("Summary");
     flow.block(flow.set(&Style::BODY.bold().sized(24.0).coloured(ACCENT).text(content.title()), 0.0, 0.0));
     let purpose = match &content.details.incident {
-        Some(chosen) => format!("To the regulator, on {} of {}", grouped(chosen.len()), counted(report.findings.len(), "finding")),
+        Some(chosen) => {
+            format!("To the regulator, on {} of {}", grouped(chosen.len()), counted(report.findings.len(), "finding"))
+        }
         None => "The result of checking sealed records without trusting their producer".to_owned(),
     };
     flow.paragraph(&Style::BODY.coloured(MUTED).text(purpose));
@@ -78,7 +80,9 @@ fn facts(flow: &Flow<'_>, content: &Content<'_>) -> Vec<Strip> {
         let about = Style::NOTE.text(about).and(Tone::of_verdict(source.verdict).label(Style::SMALL)).line(flow.fonts);
         let name = Style::BODY.bold().text(&source.id).clipped(flow.fonts, flow.paper.measure() - 104.0 - about.width);
         let baseline = Strip::for_text(Style::BODY.size).1;
-        line[0].marks.extend(name.at(Paper::LEFT + 94.0, baseline).chain(about.ending_at(flow.paper.right(), baseline)));
+        line[0]
+            .marks
+            .extend(name.at(Paper::LEFT + 94.0, baseline).chain(about.ending_at(flow.paper.right(), baseline)));
         strips.extend(line);
     }
     let mut facts = match report.sources.len() {
@@ -133,7 +137,9 @@ fn proof(flow: &mut Flow<'_>, content: &Content<'_>, room: f32) {
         count => format!("{} passed every check that their protocol calls for.", of_all(count)),
     }];
     let sources = gravest_first(report).into_iter();
-    proved.extend(sources.filter_map(|source| Some(format!("{}. {}", source.protocol.title(), main_claim(source)?))).take(6));
+    proved.extend(
+        sources.filter_map(|source| Some(format!("{}. {}", source.protocol.title(), main_claim(source)?))).take(6),
+    );
     let open = [
         (totals.failed > 0).then(|| format!("{} failed a check, and cannot be relied on.", of_all(totals.failed))),
         (totals.incomplete > 0).then(|| format!("{} could not be fully checked.", of_all(totals.incomplete))),
@@ -146,13 +152,23 @@ fn proof(flow: &mut Flow<'_>, content: &Content<'_>, room: f32) {
     let half = flow.paper.measure() / 2.0;
     let tick = Tone::of_verdict(Verdict::Verified);
     let tick = if totals.verified > 0 { Style::BODY.coloured(tick.ink).text(tick.sign) } else { circle() };
-    let columns = [(0.0, "What was proved", tick, proved), (half + 8.0, "What was not proved", circle(), open.into_iter().flatten().collect())];
+    let columns = [
+        (0.0, "What was proved", tick, proved),
+        (half + 8.0, "What was not proved", circle(), open.into_iter().flatten().collect()),
+    ];
     let mut whole = Strip::blank(0.0);
     for (left, title, sign, sentences) in columns {
         let right = flow.paper.measure() - left - (half - 8.0);
         let mut strips = flow.set(&Style::BODY.bold().sized(11.0).coloured(ACCENT).text(title), left, right);
-        strips.push(Strip { height: 5.0, marks: vec![Mark::rule(Paper::LEFT + left, 0.5, flow.paper.right() - right, HAIRLINE)] });
-        let more = flow.set(&Style::NOTE.sized(7.5).text("Later pages have the whole list, source by source."), left + 14.0, right);
+        strips.push(Strip {
+            height: 5.0,
+            marks: vec![Mark::rule(Paper::LEFT + left, 0.5, flow.paper.right() - right, HAIRLINE)],
+        });
+        let more = flow.set(
+            &Style::NOTE.sized(7.5).text("Later pages have the whole list, source by source."),
+            left + 14.0,
+            right,
+        );
         for sentence in sentences {
             let mut lines = flow.set(&Style::SMALL.text(shortened(&sentence, 260)), left + 14.0, right);
             lines[0].marks.extend(sign.line(flow.fonts).at(Paper::LEFT + left, Strip::for_text(Style::SMALL.size).1));
@@ -194,7 +210,8 @@ fn foot(flow: &Flow<'_>, content: &Content<'_>) -> (Vec<Mark>, f32) {
         ))),
         None => Style::BODY.bold().text("Nobody. ").and(Style::BODY.text("Anyone could have made this copy.")),
     };
-    let mut strips = vec![Strip { height: 6.0, marks: vec![Mark::rule(Paper::LEFT, 0.0, flow.paper.right(), HAIRLINE)] }];
+    let mut strips =
+        vec![Strip { height: 6.0, marks: vec![Mark::rule(Paper::LEFT, 0.0, flow.paper.right(), HAIRLINE)] }];
     strips.extend(fact(flow, 0.0, "Document SHA-256", Style::MONO.sized(8.5).text(&content.seal)));
     strips.extend(fact(flow, 0.0, "", Style::NOTE.sized(7.5).text(covers)));
     strips.extend(fact(flow, 0.0, "Signed by", signed).into_iter().take(3));

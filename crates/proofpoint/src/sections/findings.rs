@@ -59,7 +59,8 @@ fn cause(flow: &mut Flow<'_>, content: &Content<'_>, number: usize, findings: &[
         strips.push(Strip { height: 4.0, marks: vec![Mark::rule(Paper::LEFT, 4.0, flow.paper.right(), HAIRLINE)] });
         flow.block(strips);
         if count == 1 {
-            let mut continued = flow.set(&Style::NOTE.bold().text(format!("{number}. {}, continued", first.title)), 0.0, 0.0);
+            let mut continued =
+                flow.set(&Style::NOTE.bold().text(format!("{number}. {}, continued", first.title)), 0.0, 0.0);
             continued.truncate(1);
             flow.repeat(continued);
         }
@@ -90,7 +91,12 @@ fn advice(flow: &Flow<'_>, finding: &Finding) -> Vec<Strip> {
 }
 
 /// One finding, given with its place in the report.
-pub(super) fn entry(flow: &Flow<'_>, content: &Content<'_>, number: &str, (at, finding): (usize, &Finding)) -> Vec<Strip> {
+pub(super) fn entry(
+    flow: &Flow<'_>,
+    content: &Content<'_>,
+    number: &str,
+    (at, finding): (usize, &Finding),
+) -> Vec<Strip> {
     let report = content.report;
     let mut strips = vec![Strip::blank(6.0)];
     strips.extend(fact(flow, INDENT, &format!("Finding {number}"), Style::BODY.text(&finding.message)));
@@ -108,7 +114,11 @@ pub(super) fn entry(flow: &Flow<'_>, content: &Content<'_>, number: &str, (at, f
     }
     strips.extend(changes(flow, finding));
     if let Some(note) = content.details.notes.get(&at) {
-        let head = Style::SMALL.bold().coloured(ACCENT).text(&note.status).and(Style::NOTE.text(format!(", {}", when(&note.time))));
+        let head = Style::SMALL
+            .bold()
+            .coloured(ACCENT)
+            .text(&note.status)
+            .and(Style::NOTE.text(format!(", {}", when(&note.time))));
         strips.push(Strip::blank(3.0));
         strips.extend(fact(flow, INDENT, "Examiner's note", head));
         let lines: Vec<&str> = note.text.lines().filter(|line| !line.trim().is_empty()).collect();

@@ -22,8 +22,9 @@ pub(super) fn add(pages: &mut Pages, content: &Content<'_>, fonts: &Fonts) {
     }
 
     let (small, foot, total) = (Style::NOTE.sized(7.5), paper.height - 36.0, pages.marks.len());
-    let origin =
-        small.text(format!("Assayer {}  ·  Audit time {}", report.version, when(&report.audit_time))).clipped(fonts, 380.0);
+    let origin = small
+        .text(format!("Assayer {}  ·  Audit time {}", report.version, when(&report.audit_time)))
+        .clipped(fonts, 380.0);
     for (number, page) in (1..).zip(&mut pages.marks) {
         page.splice(0..0, head.iter().cloned());
         page.extend(origin.clone().at(Paper::LEFT, foot));

@@ -22,9 +22,11 @@ pub(super) fn write(flow: &mut Flow<'_>, content: &Content<'_>, chosen: &BTreeMa
         }
         let source = finding.source.and_then(|at| report.sources.get(at));
         let is_rbip = source.is_some_and(|source| source.protocol == Protocol::Rbip);
-        let columns = [Column::text("Check of this record", 150.0), Column::text("Result", 70.0), Column::rest("Detail")];
+        let columns =
+            [Column::text("Check of this record", 150.0), Column::text("Result", 70.0), Column::rest("Detail")];
         let rows = steps.iter().take(MAX_LISTED).map(|step| {
-            let number = rbip_step(step.check).filter(|_| is_rbip).map(|number| Style::NOTE.text(format!("  step {number}")));
+            let number =
+                rbip_step(step.check).filter(|_| is_rbip).map(|number| Style::NOTE.text(format!("  step {number}")));
             let detail = Style::SMALL.text(step.detail.as_deref().unwrap_or_default());
             [Style::SMALL.text(&step.title).and(number.unwrap_or_default()), result(step.status), detail]
         });
@@ -35,8 +37,9 @@ pub(super) fn write(flow: &mut Flow<'_>, content: &Content<'_>, chosen: &BTreeMa
 
     let others = report.findings.iter().enumerate().filter(|(at, _)| !chosen.contains_key(at));
     let of = |severity| others.clone().filter(|(_, finding)| finding.severity == severity).count();
-    let [failures, gaps, warnings] = [(Severity::Failure, "failure"), (Severity::Gap, "gap"), (Severity::Warning, "warning")]
-        .map(|(severity, noun)| counted(of(severity), noun));
+    let [failures, gaps, warnings] =
+        [(Severity::Failure, "failure"), (Severity::Gap, "gap"), (Severity::Warning, "warning")]
+            .map(|(severity, noun)| counted(of(severity), noun));
     flow.space(8.0);
     flow.paragraph(&Style::BODY.bold().text("Other findings in this scope: ").and(Style::BODY.text(format!(
         "{failures}, {gaps} and {warnings}. The verdict counts them, and the attached report holds them."

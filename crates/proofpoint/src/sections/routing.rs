@@ -33,12 +33,17 @@ pub(super) fn write(flow: &mut Flow<'_>, content: &Content<'_>) {
 
 fn write_stream(flow: &mut Flow<'_>, stream: &Stream, meaning: &str, largest: usize) {
     let (small, totals) = (Style::SMALL, stream.totals);
-    let title = Style::BODY.bold().coloured(ACCENT).text(stream.path.name()).and(Style::NOTE.text(format!("   {meaning}")));
+    let title =
+        Style::BODY.bold().coloured(ACCENT).text(stream.path.name()).and(Style::NOTE.text(format!("   {meaning}")));
     flow.subheading(&title);
     let mut strips = fact(flow, 0.0, "Decisions", small.bold().text(grouped(totals.records)));
     let (mut x, room) = (Paper::LEFT + 150.0, flow.paper.measure() - 150.0);
     let ink = |verdict| Tone::of_verdict(verdict).ink;
-    let parts = [(totals.verified, Colour(0x9d_bf_ab)), (totals.incomplete, ink(Verdict::Incomplete)), (totals.failed, ink(Verdict::Failed))];
+    let parts = [
+        (totals.verified, Colour(0x9d_bf_ab)),
+        (totals.incomplete, ink(Verdict::Incomplete)),
+        (totals.failed, ink(Verdict::Failed)),
+    ];
     for (count, colour) in parts.into_iter().filter(|(count, _)| *count > 0) {
         let width = (count as f32 / largest as f32 * (room - 4.0)).clamp(1.5, room);
         strips[0].marks.push(Mark::Box { x, y: 2.5, width, height: 7.5, colour });
@@ -59,7 +64,9 @@ fn write_stream(flow: &mut Flow<'_>, stream: &Stream, meaning: &str, largest: us
     if stream.median_review_seconds.is_some() || stream.sla_breaches > 0 || !stream.officers.is_empty() {
         facts.push(("SLA breaches", notable(stream.sla_breaches)));
     }
-    for (label, shares) in [("Intent classes", &stream.classes), ("Outcomes", &stream.outcomes), ("Officers", &stream.officers)] {
+    for (label, shares) in
+        [("Intent classes", &stream.classes), ("Outcomes", &stream.outcomes), ("Officers", &stream.officers)]
+    {
         facts.extend((!shares.is_empty()).then(|| (label, listed(shares))));
     }
     facts.extend((stream.without_officer > 0).then(|| ("No officer named", notable(stream.without_officer))));
@@ -80,7 +87,9 @@ fn listed(shares: &[Share]) -> Text {
     }
     match shares.len().saturating_sub(MAX_LISTED) {
         0 => text,
-        more => text.and(Style::SMALL.bold().text(format!("; cut here, {} more are in the attachments", grouped(more)))),
+        more => {
+            text.and(Style::SMALL.bold().text(format!("; cut here, {} more are in the attachments", grouped(more))))
+        }
     }
 }
 
@@ -98,9 +107,15 @@ fn watchtowers(flow: &mut Flow<'_>, routing: &Routing) {
     if towers.is_empty() {
         return flow.paragraph(&Style::SMALL.text("No trace lists a Watchtower."));
     }
-    let columns = [Column::text("Watchtower", 84.0), Column::rest("Severity"), Column::number("Evaluated", 70.0), Column::number("Fired", 70.0)];
+    let columns = [
+        Column::text("Watchtower", 84.0),
+        Column::rest("Severity"),
+        Column::number("Evaluated", 70.0),
+        Column::number("Fired", 70.0),
+    ];
     let rows = towers.iter().take(MAX_LISTED).map(|tower| {
-        [&tower.id, &tower.severity, &grouped(tower.evaluated), &grouped(tower.fired)].map(|cell| Style::SMALL.text(cell))
+        [&tower.id, &tower.severity, &grouped(tower.evaluated), &grouped(tower.fired)]
+            .map(|cell| Style::SMALL.text(cell))
     });
     Table { indent: 0.0, columns }.place(flow, rows);
     flow.block(cut_note(flow, MAX_LISTED, towers.len(), "Watchtowers"));
@@ -118,10 +133,17 @@ fn changes(flow: &mut Flow<'_>, content: &Content<'_>, source: usize, routing: &
     ];
     let small = Style::SMALL.sized(7.5);
     let rows = routing.changes.iter().take(MAX_LISTED).map(|change| {
-        let worst = own().filter(|finding| finding.record.as_ref() == Some(&change.id)).map(|finding| finding.severity).min();
+        let worst =
+            own().filter(|finding| finding.record.as_ref() == Some(&change.id)).map(|finding| finding.severity).min();
         let flag = worst.map(|severity| small.text("  ").and(Tone::of_severity(severity).label(small)));
         let what = small.text(&change.change).and(flag.unwrap_or_default());
-        [small.text(&change.id), what, small.text(briefly(&change.notice)), small.text(briefly(&change.effective)), small.text(&change.officer)]
+        [
+            small.text(&change.id),
+            what,
+            small.text(briefly(&change.notice)),
+            small.text(briefly(&change.effective)),
+            small.text(&change.officer),
+        ]
     });
     if routing.changes.is_empty() {
         flow.paragraph(&Style::SMALL.text("No Threshold Change Record was supplied."));
@@ -137,4 +159,5 @@ fn changes(flow: &mut Flow<'_>, content: &Content<'_>, source: usize, routing: &
     flow.block(vec![Strip::blank(2.0)]);
 }
 
-const MEANINGS: [&str; 3] = ["Decided by the system alone", "Reviewed by a named officer", "Stopped, and handed to a person"];
+const MEANINGS: [&str; 3] =
+    ["Decided by the system alone", "Reviewed by a named officer", "Stopped, and handed to a person"];

@@ -36,7 +36,11 @@ pub(super) fn trust(flow: &mut Flow<'_>, content: &Content<'_>) {
     let rows = anchors.iter().take(MAX_ANCHORS).map(|anchor| {
         let subject = small.text(anchor.subject.as_deref().unwrap_or("A key without a certificate"));
         let limit = anchor.source.as_ref().map(|source| small.coloured(MUTED).text(format!(" for {source} alone")));
-        [small.text(&anchor.role), subject.and(limit.unwrap_or_default()), Style::MONO.sized(6.5).text(&anchor.fingerprint)]
+        [
+            small.text(&anchor.role),
+            subject.and(limit.unwrap_or_default()),
+            Style::MONO.sized(6.5).text(&anchor.fingerprint),
+        ]
     });
     Table { indent: 0.0, columns }.place(flow, rows);
     flow.block(cut_note(flow, MAX_ANCHORS, anchors.len(), "trust anchors"));
@@ -83,7 +87,10 @@ fn describe(flow: &Flow<'_>, source: &Source) -> Vec<Strip> {
     let values = || source.heads.iter().flat_map(|head| head.hash.iter().enumerate().map(move |value| (head, value)));
     for (head, (place, hash)) in values().take(MAX_LISTED) {
         let chain = (place == 0 && source.heads.len() > 1).then(|| Style::NOTE.text(format!(" {}", head.chain)));
-        facts.push((if place == 0 { "Chain head" } else { "or" }, Style::MONO.text(hash).and(chain.unwrap_or_default())));
+        facts.push((
+            if place == 0 { "Chain head" } else { "or" },
+            Style::MONO.text(hash).and(chain.unwrap_or_default()),
+        ));
     }
     let mut strips: Vec<Strip> = facts.into_iter().flat_map(|(label, value)| fact(flow, 0.0, label, value)).collect();
     strips.extend(cut_note(flow, MAX_LISTED, source.readings.len(), "readings"));

@@ -10,7 +10,8 @@ use crate::layout::{Column, Flow, Style, Table, Text};
 pub(super) fn write(flow: &mut Flow<'_>, content: &Content<'_>) {
     let witnessed = &content.details.witnessed;
     let sources = content.report.sources.iter().enumerate();
-    let mut sources: Vec<_> = sources.filter(|(at, source)| !source.bundles.is_empty() || witnessed.contains_key(at)).collect();
+    let mut sources: Vec<_> =
+        sources.filter(|(at, source)| !source.bundles.is_empty() || witnessed.contains_key(at)).collect();
     if sources.is_empty() {
         return;
     }
@@ -21,10 +22,13 @@ pub(super) fn write(flow: &mut Flow<'_>, content: &Content<'_>) {
     sources.sort_by_key(|(_, source)| source.bundles.len());
     flow.heading("Anchors, DOIs and time stamps");
     let [failed, incomplete] = [Verdict::Failed, Verdict::Incomplete].map(|verdict| Tone::of_verdict(verdict).sign);
-    key(flow, &format!(
-        "A witness that the producer does not control shows that content existed by a certain time. A check that \
+    key(
+        flow,
+        &format!(
+            "A witness that the producer does not control shows that content existed by a certain time. A check that \
          failed is marked {failed}, and one that lacked something {incomplete}."
-    ));
+        ),
+    );
     for (at, source) in sources {
         flow.subheading(&source_title(source));
         match witnessed.get(&at) {
@@ -51,7 +55,11 @@ fn stamps(flow: &mut Flow<'_>, source: &Source, witnessed: &Witnessed) {
     }
     let columns = [Column::rest("Record"), Column::text("Verdict", 70.0), Column::text("Existed by (UTC)", 80.0)];
     let rows = witnessed.listed.iter().take(MAX_ROWS).map(|(id, verdict, time)| {
-        [SMALL.text(id), Tone::of_verdict(*verdict).label(SMALL), SMALL.text(time.as_deref().map_or("Not proved".to_owned(), briefly))]
+        [
+            SMALL.text(id),
+            Tone::of_verdict(*verdict).label(SMALL),
+            SMALL.text(time.as_deref().map_or("Not proved".to_owned(), briefly)),
+        ]
     });
     Table { indent: 0.0, columns }.place(flow, rows);
     let shown = witnessed.listed.len().min(MAX_ROWS);

@@ -82,7 +82,8 @@ fn the_writer_agrees_with_serde_jcs_however_a_value_is_spelt() {
 fn short_decimals_are_written_as_serde_jcs_writes_them() {
     let mut rng = Rng::with_seed(15);
     for _ in 0..20_000 {
-        let digits: String = (0..rng.usize(1..16)).map(|_| rng.choice("00012359".chars()).unwrap()).collect();
+        let digits: String =
+            (0..rng.usize(1..16)).map(|_| rng.choice(['0', '0', '0', '1', '2', '5', '9']).unwrap()).collect();
         let text = format!("{}{}.{digits}", rng.choice(["", "-"]).unwrap(), rng.u32(..) >> rng.u8(8..32));
         assert_eq!(canonical(&text), serde_jcs::to_string(&text.parse::<f64>().unwrap()).unwrap(), "{text}");
     }

@@ -8,6 +8,7 @@ use crate::clock::Time;
 
 pub(super) const MISSING: &str = "MISSING_REQUIRED_FIELD";
 pub(super) const VIOLATION: &str = "SCHEMA_VIOLATION";
+pub(super) const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 /// For every body but one that carries an artifact.
 pub(super) const MOST_BYTES: usize = 64 << 10;
 /// Leaves room for the documents that a submission is wrapped in, under any reader's limit.
@@ -16,7 +17,7 @@ const MOST_DEPTH: usize = 32;
 /// A JSON object that only one reading can be given.
 pub(super) fn object(body: &[u8], most_bytes: usize) -> Answer<Value> {
     within(body, most_bytes)?;
-    let body = body.strip_prefix(b"\xef\xbb\xbf").unwrap_or(body);
+    let body = body.strip_prefix(BYTE_ORDER_MARK).unwrap_or(body);
     let value: Value =
         serde_json::from_slice(body).map_err(|cause| violation(format!("the body is not JSON in UTF-8: {cause}")))?;
     if !value.is_object() {

@@ -27,7 +27,8 @@ impl Sides<'_> {
     /// None unless the file is JSON or JSON Lines in UTF-8. What names nothing on either side stays.
     pub(super) fn cut_json(&self, bytes: &[u8]) -> Option<Removal> {
         let text = str::from_utf8(bytes).ok()?;
-        let skip_space = |at: usize| text.len() - text[at..].trim_start_matches([' ', '\t', '\r', '\n', '\u{feff}']).len();
+        let skip_space =
+            |at: usize| text.len() - text[at..].trim_start_matches([' ', '\t', '\r', '\n', '\u{feff}']).len();
         let (mut start, mut removed, mut keeps_any) = (skip_space(0), Vec::new(), false);
         if !text[start..].starts_with(['{', '[']) {
             return None;
@@ -100,7 +101,9 @@ pub(super) fn cut_sequence(length: usize, records: &[(usize, bool)]) -> Removal 
         return Removal::Ranges(Vec::new());
     }
     let ends = records.iter().skip(1).map(|(offset, _)| *offset).chain([length]);
-    Removal::Ranges(records.iter().zip(ends).filter(|((_, stays), _)| !stays).map(|((start, _), end)| *start..end).collect())
+    Removal::Ranges(
+        records.iter().zip(ends).filter(|((_, stays), _)| !stays).map(|((start, _), end)| *start..end).collect(),
+    )
 }
 
 /// The runs of a file that are not removed.
@@ -130,7 +133,10 @@ mod tests {
         for (before, after) in [
             ("O\r\nI\r\nO\r\n", "I\r\n"),
             ("\u{feff}[O, O, I, O, I, O, O]", "\u{feff}[I, I]"),
-            ("{\"traces\": [O,\n I], \"events\": [O, O], \"n\": 1.50}", "{\"traces\": [I], \"events\": [], \"n\": 1.50}"),
+            (
+                "{\"traces\": [O,\n I], \"events\": [O, O], \"n\": 1.50}",
+                "{\"traces\": [I], \"events\": [], \"n\": 1.50}",
+            ),
             ("O\n{\"cut short\nO\nI", "{\"cut short\nI"),
             ("{\"tcr_id\": 1}\n{\"deployment_id\": \"other\"}", "{\"tcr_id\": 1}\n"),
         ] {

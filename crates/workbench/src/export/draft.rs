@@ -140,7 +140,8 @@ fn origins<'a>(own: &'a Report, whole: &'a Report) -> BTreeMap<usize, usize> {
     }
     let sources: Vec<Option<usize>> = (0..own.sources.len()).map(|at| counterpart(own, at, whole)).collect();
     let origin = |(at, finding): (usize, &'a Finding)| {
-        let alike = places.get_mut(&(finding.code, finding.source.and_then(|at| sources[at]), finding.record.as_deref()))?;
+        let alike =
+            places.get_mut(&(finding.code, finding.source.and_then(|at| sources[at]), finding.record.as_deref()))?;
         let same = alike.iter().position(|&origin| whole.findings[origin].message == finding.message);
         Some((at, alike.remove(same.or((alike.len() == 1).then_some(0))?)))
     };

@@ -21,7 +21,9 @@ pub enum ExportError {
     Unwritable { path: PathBuf, cause: io::Error },
     #[error("no source is called {name:?}; give a protocol, such as omp, or one of: {known}")]
     NoSuchSource { name: String, known: String },
-    #[error("no record lies in that scope; check that the period starts before it ends, and that the evidence covers it")]
+    #[error(
+        "no record lies in that scope; check that the period starts before it ends, and that the evidence covers it"
+    )]
     EmptyScope,
     #[error(
         "the evidence of {0} cannot be parted from the rest without changing its findings; widen the scope, or verify \

@@ -26,7 +26,8 @@ pub(super) fn add(details: &mut Details, outcome: &Outcome, store: &Store) -> Re
 /// By source.
 pub(crate) fn routing(outcome: &Outcome, store: &Store) -> Result<BTreeMap<usize, Routing>, RereadError> {
     let sources = &outcome.report().sources;
-    let traces: Vec<RecordRow<'_>> = outcome.records().filter(|row| sources[row.key.source].protocol == Protocol::Omp).collect();
+    let traces: Vec<RecordRow<'_>> =
+        outcome.records().filter(|row| sources[row.key.source].protocol == Protocol::Omp).collect();
     let mut tallies: BTreeMap<usize, StreamTally> = BTreeMap::new();
     store.each_text(&traces.iter().map(|row| row.place).collect::<Vec<_>>(), &mut |at, text| {
         let row = &traces[at];
@@ -40,7 +41,8 @@ pub(crate) fn routing(outcome: &Outcome, store: &Store) -> Result<BTreeMap<usize
         Ok(())
     })?;
     let finish = |(at, tally): (usize, StreamTally)| {
-        let mut changes: Vec<_> = notices.iter().filter(|notice| notice.deployment == sources[at].id).map(change).collect();
+        let mut changes: Vec<_> =
+            notices.iter().filter(|notice| notice.deployment == sources[at].id).map(change).collect();
         changes.sort();
         changes.dedup();
         (at, Routing { streams: tally.finish(), changes })
@@ -62,7 +64,10 @@ fn change(notice: &ChangeNotice) -> ThresholdChange {
 fn picture(source: &Source, rows: &[RecordRow<'_>]) -> Option<ChainPicture> {
     let claimed = source.from.iter().chain(&source.to).filter_map(|time| Time::parse(time));
     let second = std::time::Duration::from_secs(1);
-    let sealed = source.bundles.iter().flat_map(|bundle| [Time::parse(&bundle.from), Time::parse(&bundle.to).map(|end| end - second)]);
+    let sealed = source
+        .bundles
+        .iter()
+        .flat_map(|bundle| [Time::parse(&bundle.from), Time::parse(&bundle.to).map(|end| end - second)]);
     let times = claimed.chain(sealed.flatten());
     let (from, to) = (times.clone().min()?, times.max()?);
     (source.protocol != Protocol::Timestamp).then(|| ChainPicture::new(from, to, rows.iter().copied()))
@@ -74,7 +79,9 @@ fn witnessed(outcome: &Outcome, source: &Source, rows: &[RecordRow<'_>]) -> Witn
     let is_listed = matches!(source.protocol, Protocol::Rsp | Protocol::Timestamp);
     let mut listed: Vec<&RecordRow<'_>> = rows.iter().filter(|_| is_listed).collect();
     listed.sort_by_key(|row| (row.verdict, row.time));
-    let entry = |row: &&RecordRow<'_>| (row.id.to_owned(), row.verdict, outcome.proven_time(row.key).map(|time| time.to_string()));
+    let entry = |row: &&RecordRow<'_>| {
+        (row.id.to_owned(), row.verdict, outcome.proven_time(row.key).map(|time| time.to_string()))
+    };
     Witnessed {
         records: times().count(),
         span: times().min().zip(times().max()).map(|(first, last)| (first.to_string(), last.to_string())),

@@ -36,7 +36,9 @@ impl SigningKey {
     pub fn with_pss(self) -> Result<Self, ExportError> {
         let algorithm = Algorithm::RsaPssSha256;
         if !self.identity.algorithms().contains(&algorithm) {
-            return Err(TokenError::NoMechanism { label: self.identity.label().to_owned(), algorithm: "RSA-PSS" }.into());
+            return Err(
+                TokenError::NoMechanism { label: self.identity.label().to_owned(), algorithm: "RSA-PSS" }.into()
+            );
         }
         Ok(Self { algorithm, ..self })
     }
@@ -81,7 +83,12 @@ impl<'a> Locked<'a> {
             Algorithm::RsaPssSha256 => Scheme::RsaPssSha256,
             Algorithm::P256Sha256 => Scheme::EcdsaSha256,
             Algorithm::P384Sha384 => Scheme::EcdsaSha384,
-            other => return Err(TokenError::NoMechanism { label: key.identity.label().to_owned(), algorithm: other.jws_name() }),
+            other => {
+                return Err(TokenError::NoMechanism {
+                    label: key.identity.label().to_owned(),
+                    algorithm: other.jws_name(),
+                });
+            }
         };
         Ok(Self { key, scheme, pins: RefCell::new(Some(pins)) })
     }

@@ -49,13 +49,22 @@ impl<'a> Export<'a> {
     }
 
     /// Checks that `out` can be written and is no input, then cuts and packs the evidence in scope.
-    pub fn with(examination: &'a Examination, out: &Path, options: &ExportOptions, monitor: &Monitor) -> Result<Self, ExportError> {
+    pub fn with(
+        examination: &'a Examination,
+        out: &Path,
+        options: &ExportOptions,
+        monitor: &Monitor,
+    ) -> Result<Self, ExportError> {
         let (output, trust) = (Output::new(examination, out)?, trust_of(examination)?);
         Ok(Self { proof_point: draft::compose(examination, options, &trust, monitor)?, trust, output })
     }
 
     /// What such an export would say and disclose. It writes nothing.
-    pub fn preview(examination: &Examination, options: &ExportOptions, monitor: &Monitor) -> Result<ExportPreview, ExportError> {
+    pub fn preview(
+        examination: &Examination,
+        options: &ExportOptions,
+        monitor: &Monitor,
+    ) -> Result<ExportPreview, ExportError> {
         ExportPreview::of(&draft::compose(examination, options, &trust_of(examination)?, monitor)?)
     }
 
@@ -88,15 +97,28 @@ impl<'a> Export<'a> {
 
 /// Writes the Proof-Point that was examined to `out`, with one more signature. One that was changed, or that its
 /// evidence contradicts, is refused.
-pub fn countersign(examination: &Examination, out: &Path, key: &SigningKey, pins: Box<dyn Pins>) -> Result<Exported, ExportError> {
+pub fn countersign(
+    examination: &Examination,
+    out: &Path,
+    key: &SigningKey,
+    pins: Box<dyn Pins>,
+) -> Result<Exported, ExportError> {
     let opened = examination.opened.as_ref().ok_or(ExportError::NotAProofPoint)?;
     let (output, trust) = (Output::new(examination, out)?, trust_of(examination)?);
-    sign(key, pins, &trust, (output, "Countersigned Proof-Point"), |signatory| opened.reading.countersign(opened.pdf.clone(), signatory))
+    sign(key, pins, &trust, (output, "Countersigned Proof-Point"), |signatory| {
+        opened.reading.countersign(opened.pdf.clone(), signatory)
+    })
 }
 
 /// Writes the RSP Verification Reports, a JSON array, as the payload of a compact JWS that carries its certificates.
-pub fn sign_rsp_reports(examination: &Examination, out: &Path, key: &SigningKey, pins: Box<dyn Pins>) -> Result<Exported, ExportError> {
-    let reports = Some(examination.rsp_reports()).filter(|reports| !reports.is_empty()).ok_or(ExportError::NoRspPackage)?;
+pub fn sign_rsp_reports(
+    examination: &Examination,
+    out: &Path,
+    key: &SigningKey,
+    pins: Box<dyn Pins>,
+) -> Result<Exported, ExportError> {
+    let reports =
+        Some(examination.rsp_reports()).filter(|reports| !reports.is_empty()).ok_or(ExportError::NoRspPackage)?;
     let (output, identity) = (Output::new(examination, out)?, &key.identity);
     let chain = std::iter::once(identity.certificate()).chain(identity.chain().iter().map(Vec::as_slice));
     let header = json!({"alg": key.algorithm.jws_name(), "cty": "json", "x5c": chain.map(|der| STANDARD.encode(der)).collect::<Vec<_>>()});

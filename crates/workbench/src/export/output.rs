@@ -56,7 +56,8 @@ impl<'a> Output<'a> {
     /// Whether the existing file is an input, or lies in an input folder, by whatever links either is reached.
     fn is_input(&self) -> io::Result<bool> {
         let target = fs::canonicalize(&self.path)?;
-        let mut entries = self.examination.inputs().flat_map(|input| walkdir::WalkDir::new(input).follow_links(true)).flatten();
+        let mut entries =
+            self.examination.inputs().flat_map(|input| walkdir::WalkDir::new(input).follow_links(true)).flatten();
         Ok(entries.any(|entry| fs::canonicalize(entry.path()).is_ok_and(|input| input == target)))
     }
 

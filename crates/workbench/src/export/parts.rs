@@ -32,7 +32,10 @@ impl Part {
         let (mut parts, mut taken, mut names) = (Vec::new(), HashSet::new(), HashSet::new());
         for listed in &report.files {
             let namesakes = by_name.get(listed.name.as_str()).map_or(&[][..], Vec::as_slice);
-            let is_it = |file: &&u32| namesakes.len() == 1 || store.measure(**file).is_some_and(|(_, hash)| hex::encode(hash) == listed.sha256);
+            let is_it = |file: &&u32| {
+                namesakes.len() == 1
+                    || store.measure(**file).is_some_and(|(_, hash)| hex::encode(hash) == listed.sha256)
+            };
             let Some(&file) = namesakes.iter().find(is_it) else { continue };
             // An archive that counted in itself is attached as it is, with what it holds.
             let mut lineage = std::iter::successors(Some(file), |&file| store.list()[file as usize].container);
@@ -67,7 +70,8 @@ impl Part {
             sink(chunk);
         });
         let is_same = hex::encode(hasher.finalize()) == self.entry.sha256;
-        let read = read.and_then(|()| if is_same { Ok(()) } else { Err("it has changed since it was verified".into()) });
+        let read =
+            read.and_then(|()| if is_same { Ok(()) } else { Err("it has changed since it was verified".into()) });
         read.map_err(|cause| format!("{} cannot be read again: {cause}", self.entry.name))
     }
 }
@@ -119,7 +123,8 @@ pub(super) fn archive(parts: &[Part], store: &Store, monitor: &Monitor) -> Resul
             }
         };
         part.stream(store, &mut write).map_err(ExportError::Evidence)?;
-        written.map_err(|cause| if cause.kind() == io::ErrorKind::FileTooLarge { too_large() } else { failed(cause) })?;
+        written
+            .map_err(|cause| if cause.kind() == io::ErrorKind::FileTooLarge { too_large() } else { failed(cause) })?;
     }
     Ok(zip.finish().map_err(|cause| failed(cause.into()))?.0.into_inner())
 }

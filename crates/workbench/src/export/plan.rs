@@ -46,11 +46,18 @@ impl<'a> Plan<'a> {
         for lane in lanes.values() {
             let closes_batch = |row: &RecordRow<'_>| source.protocol == Protocol::Vcp && row.kind == "ANC";
             let has_batches = lane.iter().any(closes_batch);
-            units.extend(lane.split_inclusive(|row| !has_batches || closes_batch(row)).map(|rows| Unit::new(None, rows.to_vec(), &[])));
+            units.extend(
+                lane.split_inclusive(|row| !has_batches || closes_batch(row))
+                    .map(|rows| Unit::new(None, rows.to_vec(), &[])),
+            );
         }
         units.sort_by_key(|unit| unit.span);
         let touches = |unit: &Unit<'_>| unit.span.0 <= to && unit.span.1 >= from;
-        let asked = if is_indivisible { 0..units.len() } else { units.iter().position(touches)?..units.iter().rposition(touches)? + 1 };
+        let asked = if is_indivisible {
+            0..units.len()
+        } else {
+            units.iter().position(touches)?..units.iter().rposition(touches)? + 1
+        };
         Some(Self { units, asked, margin: 0 })
     }
 
@@ -91,4 +98,5 @@ impl<'a> Unit<'a> {
 }
 
 /// How many units to take in before and after the period, in the order of trying.
-const MARGINS: [(usize, usize); 7] = [(0, 0), (1, 0), (1, 1), (8, 8), (usize::MAX, 1), (1, usize::MAX), (usize::MAX, usize::MAX)];
+const MARGINS: [(usize, usize); 7] =
+    [(0, 0), (1, 0), (1, 1), (8, 8), (usize::MAX, 1), (1, usize::MAX), (usize::MAX, usize::MAX)];

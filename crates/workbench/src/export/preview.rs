@@ -38,7 +38,9 @@ impl ExportPreview {
     pub(super) fn of(proof_point: &ProofPoint) -> Result<Self, ExportError> {
         let preview = proof_point.preview()?;
         let shape = |drawn| match drawn {
-            Drawn::Text { x, y, width, size, bold, mono, colour, text } => PageShape::Text { x, y, width, size, bold, mono, colour, text },
+            Drawn::Text { x, y, width, size, bold, mono, colour, text } => {
+                PageShape::Text { x, y, width, size, bold, mono, colour, text }
+            }
             Drawn::Path { points, width, colour } => PageShape::Path { points, width, colour },
         };
         Ok(Self {
@@ -55,7 +57,9 @@ pub(super) fn disclosed(proof_point: &ProofPoint) -> Vec<String> {
     let (report, details) = (proof_point.report(), proof_point.details());
     let (records, files) = (counted(report.totals.records, "record"), counted(proof_point.files().len(), "file"));
     let mut sentences = vec![match proof_point.attached_bytes() {
-        Some(bytes) => format!("The evidence itself: {records} in full, with any personal data, in {files} ({}).", size(bytes)),
+        Some(bytes) => {
+            format!("The evidence itself: {records} in full, with any personal data, in {files} ({}).", size(bytes))
+        }
         None => format!("The names and digests of {files}, but not the evidence itself."),
     }];
     if let Some(added) = details.scope.as_ref().map(|scope| scope.records_added).filter(|added| *added > 0) {
@@ -63,7 +67,8 @@ pub(super) fn disclosed(proof_point: &ProofPoint) -> Vec<String> {
         sentences.push(format!("{added} from outside the period, to keep bundles, batches and findings whole."));
     }
     if !report.findings.is_empty() {
-        sentences.push(format!("{}, with record ids and the values at fault.", counted(report.findings.len(), "finding")));
+        sentences
+            .push(format!("{}, with record ids and the values at fault.", counted(report.findings.len(), "finding")));
     }
     if !details.notes.is_empty() {
         sentences.push(format!("The examiner's notes on {}.", counted(details.notes.len(), "finding")));

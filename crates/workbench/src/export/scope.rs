@@ -47,7 +47,8 @@ impl Whole<'_> {
                 return Ok(Some(self.finish(outcome, store, parts, options)));
             }
             let is_blamed = |at| faults.iter().any(|fault| fault.is_none_or(|source| source == at));
-            let blamed = plans.iter_mut().enumerate().filter(|(at, _)| is_blamed(*at)).filter_map(|(_, plan)| plan.as_mut());
+            let blamed =
+                plans.iter_mut().enumerate().filter(|(at, _)| is_blamed(*at)).filter_map(|(_, plan)| plan.as_mut());
             if blamed.map(Plan::widen).filter(|widened| *widened).count() == 0 {
                 let named = faults.iter().flatten().next().map(|&at| report.sources[at].id.clone());
                 return Err(ExportError::Inseparable(named.unwrap_or_else(|| "that scope".to_owned())));
@@ -77,7 +78,11 @@ impl Whole<'_> {
     }
 
     /// Cuts the files and verifies them, shedding those that served only what was cut away.
-    fn trial(&self, plans: &[Option<Plan<'_>>], monitor: &Monitor) -> Result<(Option<Outcome>, Store, Vec<Part>), ExportError> {
+    fn trial(
+        &self,
+        plans: &[Option<Plan<'_>>],
+        monitor: &Monitor,
+    ) -> Result<(Option<Outcome>, Store, Vec<Part>), ExportError> {
         let report = self.outcome.report();
         let kept: HashSet<_> = plans.iter().flatten().flat_map(Plan::rows).map(|row| row.key).collect();
         let (mut sides, mut holds) = (Sides::default(), HashMap::<u32, Vec<(usize, bool)>>::new());
@@ -106,12 +111,18 @@ impl Whole<'_> {
             let is_wanted = |source| counterpart(cut.report(), source, report).is_some_and(|at| plans[at].is_some());
             let wanted: Vec<bool> = (0..cut.report().sources.len()).map(is_wanted).collect();
             let strays = cut.records().filter(|row| !wanted[row.key.source]);
-            let mut orphans: HashSet<&str> = strays.map(|row| store.list()[row.place.file as usize].name.as_str()).collect();
-            let is_new = |finding: &&Finding| finding.code == Code::FileIgnored || finding.severity != Severity::Warning;
-            let new = cut.report().findings.iter().filter(is_new).filter(|finding| !whole.covers(cut.report(), finding));
+            let mut orphans: HashSet<&str> =
+                strays.map(|row| store.list()[row.place.file as usize].name.as_str()).collect();
+            let is_new =
+                |finding: &&Finding| finding.code == Code::FileIgnored || finding.severity != Severity::Warning;
+            let new =
+                cut.report().findings.iter().filter(is_new).filter(|finding| !whole.covers(cut.report(), finding));
             orphans.extend(new.filter_map(file_of));
             let before = parts.len();
-            parts.retain(|part| holds_kept(part) || (used.contains(part.entry.sha256.as_str()) && !orphans.contains(part.entry.name.as_str())));
+            parts.retain(|part| {
+                holds_kept(part)
+                    || (used.contains(part.entry.sha256.as_str()) && !orphans.contains(part.entry.name.as_str()))
+            });
             if parts.len() == before {
                 return Ok((outcome, store, parts));
             }
@@ -145,10 +156,14 @@ impl Whole<'_> {
         let mut faults: HashSet<Option<usize>> = HashSet::new();
         faults.extend(outer.iter().filter(|at| at.is_none_or(|at| plans[at].is_none())));
 
-        let verdict_in = |outcome: &Outcome, source: Option<usize>, id| Some(outcome.record(outcome.find(source?, id)?)?.verdict);
+        let verdict_in =
+            |outcome: &Outcome, source: Option<usize>, id| Some(outcome.record(outcome.find(source?, id)?)?.verdict);
         for row in cut.records().filter(|row| !row.id.is_empty()) {
             let source = outer[row.key.source];
-            faults.extend((verdict_in(self.outcome, source, row.id) != verdict_in(cut, Some(row.key.source), row.id)).then_some(source));
+            faults.extend(
+                (verdict_in(self.outcome, source, row.id) != verdict_in(cut, Some(row.key.source), row.id))
+                    .then_some(source),
+            );
         }
         for (source, plan) in plans.iter().enumerate() {
             let count = inner(source).map_or(0, |at| own.sources[at].totals.records);
@@ -162,12 +177,21 @@ impl Whole<'_> {
         let names: HashSet<&str> = own.files.iter().map(|file| file.name.as_str()).collect();
         let is_in_scope = |finding: &&Finding| match (finding.source.map(inner), finding.record.as_deref()) {
             (Some(None), _) => false,
-            (Some(Some(at)), Some(id)) => cut.find(at, id).is_some() || own.sources[at].bundles.iter().any(|bundle| bundle.id == id),
+            (Some(Some(at)), Some(id)) => {
+                cut.find(at, id).is_some() || own.sources[at].bundles.iter().any(|bundle| bundle.id == id)
+            }
             (Some(_), None) => true,
             // A damaged file may hold anything, unless its records show whose it is.
-            (None, _) => file_of(finding).is_none_or(|name| names.contains(name) || !self.holds_only_others(name, plans)),
+            (None, _) => {
+                file_of(finding).is_none_or(|name| names.contains(name) || !self.holds_only_others(name, plans))
+            }
         };
-        let lost = report.findings.iter().filter(is_grave).filter(is_in_scope).filter(|finding| !in_cut.covers(report, finding));
+        let lost = report
+            .findings
+            .iter()
+            .filter(is_grave)
+            .filter(is_in_scope)
+            .filter(|finding| !in_cut.covers(report, finding));
         let lost = lost.filter(|finding| !is_of_history(finding));
         faults.extend(lost.map(|finding| finding.source));
         let mut faults: Vec<_> = faults.into_iter().collect();
@@ -185,13 +209,17 @@ impl Whole<'_> {
         let (report, own): (&Report, Report) = (self.outcome.report(), outcome.report().clone());
         let in_whole = Causes::of(report);
         let in_cut = Causes::of(&own);
-        let history = report.findings.iter().filter(|finding| is_of_history(finding) && !in_cut.covers(report, finding));
+        let history =
+            report.findings.iter().filter(|finding| is_of_history(finding) && !in_cut.covers(report, finding));
         let carried = history.cloned().filter_map(|mut finding| {
             finding.source = Some(counterpart(report, finding.source?, &own)?);
             Some(finding)
         });
         outcome.amend(|finding| !in_whole.covers(&own, finding), carried.collect());
-        let is_cut = |at: &usize| counterpart(&own, *at, report).is_some_and(|outer| report.sources[outer].totals.records > own.sources[*at].totals.records);
+        let is_cut = |at: &usize| {
+            counterpart(&own, *at, report)
+                .is_some_and(|outer| report.sources[outer].totals.records > own.sources[*at].totals.records)
+        };
         let cut_sources: Vec<usize> = (0..own.sources.len()).filter(is_cut).collect();
         cut_sources.iter().for_each(|&at| outcome.add_limit(at, EXTRACT_LIMIT.to_owned()));
         let period = options.from.unwrap_or(Time::MIN)..=options.to.unwrap_or(Time::MAX);

@@ -68,6 +68,7 @@ impl Shelf {
         Self { trust: trust.to_owned(), evidence: evidence.map(Path::to_owned), started: now(), kit: None, added: 0 }
     }
 
+    #[cfg(feature = "remote")]
     pub(crate) fn takes_evidence(&self) -> bool {
         self.evidence.is_some()
     }

@@ -9,7 +9,9 @@ use crate::{Case, CaseError, Examination};
 #[non_exhaustive]
 pub enum HeadsError {
     /// Heads from a doubtful document could make honest evidence look rewritten.
-    #[error("heads are taken only from a Proof-Point that a trusted signer signed and that its evidence bears out; resolve its findings first")]
+    #[error(
+        "heads are taken only from a Proof-Point that a trusted signer signed and that its evidence bears out; resolve its findings first"
+    )]
     Unproved,
     /// The case refused them.
     #[error(transparent)]

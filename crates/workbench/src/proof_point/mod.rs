@@ -52,7 +52,11 @@ impl Candidate {
             }
             // What lies beyond the limit is then a part that was cut short, which never passes.
             file.take(MOST_BYTES as u64).read_to_end(&mut pdf).ok()?;
-            MARKS.iter().any(|mark| memmem::find(&pdf, mark.as_bytes()).is_some()).then(|| Self { path: path.clone(), name, pdf })
+            MARKS.iter().any(|mark| memmem::find(&pdf, mark.as_bytes()).is_some()).then(|| Self {
+                path: path.clone(),
+                name,
+                pdf,
+            })
         });
         match (found.next(), found.next()) {
             (Some(first), Some(second)) => Err(ExamineError::TwoProofPoints(first.name, second.name)),
@@ -61,7 +65,12 @@ impl Candidate {
     }
 
     /// Verifies it, with whatever was given `beside` it.
-    pub(crate) fn verify(self, beside: Vec<InputFile>, audit: (&Trust, Time), monitor: &Monitor) -> Result<(Outcome, Store, Opened), ExamineError> {
+    pub(crate) fn verify(
+        self,
+        beside: Vec<InputFile>,
+        audit: (&Trust, Time),
+        monitor: &Monitor,
+    ) -> Result<(Outcome, Store, Opened), ExamineError> {
         let Self { name, pdf, .. } = self;
         let mut reading = Reading::of(&name, &pdf, audit.0, audit.1);
         let mut notes: Vec<(Code, String)> = Vec::new();
@@ -101,7 +110,8 @@ impl Candidate {
 /// Finds each listed file among those supplied, by its digest, and cuts it as its author did.
 fn gather(files: &[Entry], store: &Store) -> Result<Vec<Part>, String> {
     let measured = (0..store.list().len() as u32).filter_map(|file| Some((file, store.measure(file)?)));
-    let supplied: HashMap<String, (u32, u64)> = measured.map(|(file, (size, hash))| (hex::encode(hash), (file, size))).collect();
+    let supplied: HashMap<String, (u32, u64)> =
+        measured.map(|(file, (size, hash))| (hex::encode(hash), (file, size))).collect();
     // The list is the author's, who could name one large file a million times.
     let mut allowance = supplied.values().map(|(_, size)| size).sum::<u64>().saturating_mul(4);
     let mut part = |entry: &Entry| {
@@ -117,10 +127,13 @@ fn gather(files: &[Entry], store: &Store) -> Result<Vec<Part>, String> {
         Some(Part { entry: Entry::of(&entry.name, &content), file, cut: Some(content.into()) })
     };
     let parts: Vec<Option<Part>> = files.iter().map(&mut part).collect();
-    let missing: Vec<&Entry> = files.iter().zip(&parts).filter(|(_, part)| part.is_none()).map(|(entry, _)| entry).collect();
+    let missing: Vec<&Entry> =
+        files.iter().zip(&parts).filter(|(_, part)| part.is_none()).map(|(entry, _)| entry).collect();
     match (missing.first(), counted(files.len(), "file")) {
         (None, _) => Ok(parts.into_iter().flatten().collect()),
-        (Some(_), all) if store.list().is_empty() => Err(format!("It does not carry its evidence, of {all}, so its result was not checked.")),
+        (Some(_), all) if store.list().is_empty() => {
+            Err(format!("It does not carry its evidence, of {all}, so its result was not checked."))
+        }
         (Some(first), all) => Err(format!(
             "It does not carry its evidence, and {} of its {all} were not given as it lists them, such as {}.",
             missing.len(),
@@ -132,14 +145,18 @@ fn gather(files: &[Entry], store: &Store) -> Result<Vec<Part>, String> {
 /// What to say of evidence that was given beside the Proof-Point and is no part of it. A Proof-Point must never be a
 /// way to have other evidence pass unseen.
 fn beyond(supplied: &Report, stated: Option<&Stated>) -> Option<(Code, String)> {
-    let listed = stated.iter().flat_map(|stated| stated.files.iter().map(|file| &file.sha256).chain(stated.report.files.iter().map(|file| &file.sha256)));
+    let listed = stated.iter().flat_map(|stated| {
+        stated.files.iter().map(|file| &file.sha256).chain(stated.report.files.iter().map(|file| &file.sha256))
+    });
     let listed: HashSet<&String> = listed.collect();
     let others = supplied.files.iter().filter(|file| !listed.contains(&file.sha256)).count();
     let is_unread = supplied.findings.iter().any(|finding| finding.code == Code::FileUnreadable);
     let opening = "The evidence given beside it goes beyond it, and";
     match supplied.verdict {
         _ if others == 0 && !is_unread => None,
-        Verdict::Verified => Some((Code::FileIgnored, format!("{opening} {} played no part, or none in full.", counted(others, "file")))),
+        Verdict::Verified => {
+            Some((Code::FileIgnored, format!("{opening} {} played no part, or none in full.", counted(others, "file"))))
+        }
         verdict => Some((Code::CheckNotRun, format!("{opening} as a whole is {}.", verdict.word().to_lowercase()))),
     }
 }
@@ -176,12 +193,19 @@ fn conclude(fresh: Option<Outcome>, reading: &Reading, (trust, at): (&Trust, Tim
     outcome.amend(marks_edge, reading.findings.clone());
     edges.iter().for_each(|&source| outcome.add_limit(source, EXTRACT_LIMIT.to_owned()));
 
-    let gravest = reading.findings.iter().filter(|finding| finding.severity != Severity::Warning).min_by_key(|finding| (finding.severity, finding.code));
+    let gravest = reading
+        .findings
+        .iter()
+        .filter(|finding| finding.severity != Severity::Warning)
+        .min_by_key(|finding| (finding.severity, finding.code));
     let document = match gravest.map(|finding| finding.code) {
         None => {
             let agreement = match evidence.as_ref().map(|evidence| evidence.verdict) {
                 Some(Verdict::Verified) => ", and its evidence bears it out",
                 Some(Verdict::Failed) => ", and rightly reports a failure",
+                _ if reading.stated.as_ref().is_some_and(|stated| stated.report.verdict == Verdict::Verified) => {
+                    ", but its result cannot be confirmed under your trust"
+                }
                 _ => "",
             };
             format!("The Proof-Point is unchanged since {} signed it{agreement}.", view::signers(reading))
@@ -194,8 +218,12 @@ fn conclude(fresh: Option<Outcome>, reading: &Reading, (trust, at): (&Trust, Tim
         Some(code) if code.severity() == Severity::Failure => format!("The Proof-Point cannot be relied on ({code})."),
         Some(code) => format!("The Proof-Point could not be fully checked ({code})."),
     };
-    let of_evidence = evidence.as_ref().and_then(|evidence| evidence.summary.split_once(". ")).map(|(_, sentence)| sentence);
-    outcome.restate(&of_evidence.map_or_else(|| document.clone(), |sentence| format!("{document} Its evidence, verified afresh: {}", lowered(sentence))));
+    let of_evidence =
+        evidence.as_ref().and_then(|evidence| evidence.summary.split_once(". ")).map(|(_, sentence)| sentence);
+    outcome.restate(&of_evidence.map_or_else(
+        || document.clone(),
+        |sentence| format!("{document} Its evidence, verified afresh: {}", lowered(sentence)),
+    ));
     outcome
 }
 
@@ -205,5 +233,4 @@ fn lowered(sentence: &str) -> String {
 }
 
 /// Stands for the warnings that cutting a source would raise at its edges.
-pub(crate) const EXTRACT_LIMIT: &str =
-    "Anything before or after this extract: the Proof-Point covers only a part of this source, and not how that joins the rest.";
+pub(crate) const EXTRACT_LIMIT: &str = "Anything before or after this extract: the Proof-Point covers only a part of this source, and not how that joins the rest.";

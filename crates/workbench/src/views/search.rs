@@ -54,7 +54,26 @@ pub fn search(run: &Run, text: &str) -> Result<Vec<Hit>, ViewError> {
         };
         offer(fit, Subject::record(record.key), record.id, record.kind, record.verdict);
     }
-    Ok(hits.into_iter().flatten().take(MOST_HITS).collect())
+    let mut hits: Vec<Hit> = hits.into_iter().flatten().take(MOST_HITS).collect();
+    for subject in compared(run, &text) {
+        if hits.len() == MOST_HITS {
+            break;
+        }
+        let record = subject.key().ok().and_then(|key| records.get(key)).map(|own| (own.id, own.kind, own.verdict));
+        let bundle = || bundles::all(run.report()).find(|(at, _)| *at == subject);
+        let named = record.or_else(|| bundle().map(|(_, own)| (own.id.as_str(), "Bundle", own.verdict)));
+        if let Some((id, kind, verdict)) = named.filter(|_| hits.iter().all(|hit| hit.subject != subject)) {
+            hits.push(Hit { subject, id: id.to_owned(), description: kind.to_owned(), verdict });
+        }
+    }
+    Ok(hits)
+}
+
+/// What has a finding that shows this value. A digest that the verifier computed is in no record's content.
+fn compared<'r>(run: &'r Run, text: &'r str) -> impl Iterator<Item = Subject> + 'r {
+    let findings = run.report().findings.iter().enumerate().take_while(move |_| text.len() >= SHORTEST_HASH);
+    let showing = findings.filter(move |(_, own)| own.expected.iter().chain(&own.found).any(|v| v.contains(text)));
+    showing.filter_map(|(place, _)| run.link(place)).map(Subject::from)
 }
 
 /// What was typed or pasted, in ASCII lower case, without a DOI's prefix or the end of a shortened hash.
@@ -65,4 +84,5 @@ pub(super) fn sought(text: &str) -> Option<String> {
     (!text.is_empty()).then(|| text.to_owned())
 }
 
+const SHORTEST_HASH: usize = 8;
 const MOST_HITS: usize = 12;

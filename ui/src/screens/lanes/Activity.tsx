@@ -3,7 +3,7 @@ import type { Activity } from "../../backend/types";
 import { Icon } from "../../parts/Icon";
 import { STATES } from "../../parts/Status";
 import { useWorkspace } from "../../shell/context";
-import { count, instant } from "../../text/format";
+import { count, instant, number } from "../../text/format";
 import { moveByArrows } from "./arrows";
 import { Axis } from "./Axis";
 import { Bar, totalsInWords } from "./Bar";
@@ -15,7 +15,11 @@ const SEVERITIES = ["failure", "gap", "warning"] as const;
 export function ActivityChart({ activity }: { activity: Activity }): VNode {
   const { go } = useWorkspace();
   const { edges, columns, undated_records: undatedRecords, undated_findings: undatedFindings } = activity;
-  const tallest = Math.max(0, ...columns.map((column) => column.totals.records));
+  const heights = columns.map((column) => column.totals.records).filter((records) => records > 0);
+  const tallest = Math.max(0, ...heights);
+  // One busy day would flatten all the others.
+  const usual = heights.toSorted((a, b) => a - b)[Math.floor(heights.length * 0.9)] ?? 0;
+  const scale = tallest > 3 * usual ? Math.ceil(1.5 * usual) : tallest;
   const undated = [
     ...(undatedRecords > 0 ? [count(undatedRecords, "record")] : []),
     ...(undatedFindings > 0 ? [count(undatedFindings, "finding")] : []),
@@ -70,7 +74,7 @@ export function ActivityChart({ activity }: { activity: Activity }): VNode {
                   {...place(i, totalsInWords(totals))}
                   onClick={() => go({ screen: "records", filter: spanOf(edges, i, i) })}
                 >
-                  <Bar totals={totals} tallest={tallest} />
+                  <Bar totals={totals} tallest={scale} />
                 </button>
               ),
           )}
@@ -79,6 +83,7 @@ export function ActivityChart({ activity }: { activity: Activity }): VNode {
       <Axis ticks={activity.ticks} columns={columns.length} />
       <figcaption class="muted">
         All sources. Each bar is {activity.step}; the tallest holds {count(tallest, "record")}.
+        {scale < tallest && ` Bars are cut off at ${number(scale)}.`}
         {undated.length > 0 && ` With no time to be drawn at: ${undated.join(" and ")}.`}
       </figcaption>
     </figure>

@@ -6,7 +6,10 @@ import { count, number } from "../../text/format";
 /** A column's records, stacked by verdict. */
 export function Bar({ totals, tallest }: { totals: Totals; tallest: number }): VNode {
   return (
-    <span class="bar" style={{ height: `${(100 * totals.records) / tallest}%` }}>
+    <span
+      class={totals.records > tallest ? "bar cut" : "bar"}
+      style={{ height: `${Math.min(100, (100 * totals.records) / tallest)}%` }}
+    >
       {(["failed", "incomplete", "verified"] as const).map(
         (verdict) =>
           totals[verdict] > 0 && (

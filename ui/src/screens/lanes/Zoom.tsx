@@ -6,7 +6,7 @@ import { clamp } from "../../parts/scrolling";
 import { Text } from "../../parts/Text";
 import { clock, instant } from "../../text/format";
 import { nanoseconds, panned, timeAt, zoomed } from "../../text/time";
-import { columnOf, nearest, tracksOf } from "./arrows";
+import { columnOf, nearest } from "./arrows";
 import { Lanes, spanOf } from "./Lanes";
 
 const HINT = "Wheel or + − to zoom, drag to choose a stretch, Shift with ← → to move, 0 for all.";
@@ -31,24 +31,23 @@ export function Zoom({ timeline, source, span, onChange }: Props): VNode {
 
   // A new picture has new buttons, so the focus is put back on the one that stands for the same time.
   const focusRef = useRef<{ track: number; time: string } | null>(null);
+  const tracks = (): Element[] => [...(area.current?.querySelectorAll(".track") ?? [])];
   const remember = (): string => {
     const focused = document.activeElement;
-    const column = columnOf(focused);
-    const track = area.current ? tracksOf(area.current).findIndex((each) => each.contains(focused)) : -1;
-    const time = timeAt(column === null || track < 0 ? asked : spanOf(edges, column, column), 0.5);
-    const only = timeline.lanes.filter((lane) => lane.cells.length > 0)[track]?.cells.find((c) => c.column === column);
-    const exact = only?.only?.time ?? time;
-    focusRef.current = track < 0 ? null : { track, time: exact };
-    return exact;
+    const track = tracks().findIndex((each) => each.contains(focused));
+    const column = track < 0 ? null : columnOf(focused);
+    const only = timeline.lanes[track]?.cells.find((cell) => cell.column === column)?.only;
+    const time = only?.time ?? timeAt(column === null ? asked : spanOf(edges, column, column), 0.5);
+    focusRef.current = track < 0 ? null : { track, time };
+    return time;
   };
   useLayoutEffect(() => {
     const wanted = focusRef.current;
     focusRef.current = null;
-    setReading(null);
-    if (!wanted || !area.current) return;
-    const column = edges.findLastIndex((edge) => nanoseconds(edge) <= nanoseconds(wanted.time));
-    const tracks = tracksOf(area.current);
-    (nearest(tracks[wanted.track] ?? tracks[0], column) ?? area.current.querySelector("figure"))?.focus();
+    const column = edges.findLastIndex((edge) => wanted && nanoseconds(edge) <= nanoseconds(wanted.time));
+    const button = wanted && nearest(area.current?.querySelectorAll(".track")[wanted.track], column);
+    if (wanted) (button ?? area.current?.querySelector("figure"))?.focus();
+    setReading(button?.getAttribute("aria-label") ?? null);
   }, [edges]);
 
   const zoom = (factor: number, anchor?: string): void => {

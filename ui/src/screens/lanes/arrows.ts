@@ -10,7 +10,7 @@ export function nearest(track: Element | undefined, column: number): HTMLElement
   return [...(track?.querySelectorAll("button") ?? [])].toSorted((a, b) => distance(a) - distance(b))[0];
 }
 
-export function tracksOf(figure: Element): Element[] {
+function tracksOf(figure: Element): Element[] {
   return [...figure.querySelectorAll(".track")].filter((track) => track.querySelector("button"));
 }
 

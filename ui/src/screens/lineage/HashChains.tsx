@@ -115,7 +115,7 @@ function Block({ row }: { row: ChainRow }): VNode {
 function Link({ cell }: { cell: ChainCell }): VNode {
   const faults = [cell.link === "broken" && "Broken link", cell.holds === false && "Not its package's"].filter(Boolean);
   return (
-    <td class={`chain-cell ${cell.link}${faults.length > 0 ? " bad" : ""}`}>
+    <td class={`chain-cell link-${cell.link}${faults.length > 0 ? " bad" : ""}`}>
       <Copyable value={cell.hash} />
       <div class="small">
         {faults.length > 0 && <Status of="failed" label={faults.join(". ")} />}

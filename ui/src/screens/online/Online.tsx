@@ -82,7 +82,12 @@ const CLAIMS_A_PAGE = 6;
 function Claims({ view: { claims, claim_count } }: { view: OnlineView }): VNode {
   const [turned, setOffset] = useState(0);
   const offset = turned < claims.length ? turned : 0;
-  const page = { total: claims.length, offset, limit: CLAIMS_A_PAGE, rows: claims.slice(offset, offset + CLAIMS_A_PAGE) };
+  const page = {
+    total: claims.length,
+    offset,
+    limit: CLAIMS_A_PAGE,
+    rows: claims.slice(offset, offset + CLAIMS_A_PAGE),
+  };
   return (
     <>
       <h2>What the institution’s systems say of themselves</h2>

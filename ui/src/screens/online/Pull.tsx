@@ -68,14 +68,26 @@ export function Pull({ onClose }: { onClose: () => void }): VNode {
             ))}
           </select>
           <label for="url">Address</label>
-          <input id="url" name="url" required defaultValue={remembered.url} placeholder={APIS[api]} spellcheck={false} />
+          <input
+            id="url"
+            name="url"
+            required
+            defaultValue={remembered.url}
+            placeholder={APIS[api]}
+            spellcheck={false}
+          />
           {fields.map((asked) => (
             <ErrandField key={`${kind} ${asked[0]}`} asked={asked} />
           ))}
           {["bundles", "proof", "disclosure"].includes(kind) && (
             <>
               <label for="read_url">Internal API</label>
-              <input id="read_url" name="read_url" defaultValue={remembered.read_url} placeholder="Only if you were given one" />
+              <input
+                id="read_url"
+                name="read_url"
+                defaultValue={remembered.read_url}
+                placeholder="Only if you were given one"
+              />
             </>
           )}
           <label for="pull-folder">Keep in</label>
@@ -95,7 +107,12 @@ export function Pull({ onClose }: { onClose: () => void }): VNode {
           <div class="fields">
             <FileField id="ca" label="Server’s CA" otherwise="The system’s" />
             <label for="holder">Your key</label>
-            <select id="holder" name="holder" value={holder} onChange={({ currentTarget }) => setHolder(currentTarget.value)}>
+            <select
+              id="holder"
+              name="holder"
+              value={holder}
+              onChange={({ currentTarget }) => setHolder(currentTarget.value)}
+            >
               <option value="file">In a file</option>
               <option value="card">On a smartcard</option>
             </select>
@@ -104,7 +121,13 @@ export function Pull({ onClose }: { onClose: () => void }): VNode {
                 <FileField id="certificate" label="Certificate" otherwise="PEM or PKCS#12" />
                 <FileField id="key_file" label="Key" otherwise="In the same file" />
                 <label for="password">Password</label>
-                <input id="password" name="password" type="password" placeholder="If the key has one" autocomplete="off" />
+                <input
+                  id="password"
+                  name="password"
+                  type="password"
+                  placeholder="If the key has one"
+                  autocomplete="off"
+                />
               </>
             )}
           </div>
@@ -112,8 +135,8 @@ export function Pull({ onClose }: { onClose: () => void }): VNode {
           <div class="fields">
             {!signs && <FileField id="token_file" label="Bearer token" otherwise="A file that holds it" />}
             <label class="tick beside">
-              <input type="checkbox" name="sign_token" checked={signs} onChange={() => setSigns(!signs)} /> Sign the bearer
-              token with my key
+              <input type="checkbox" name="sign_token" checked={signs} onChange={() => setSigns(!signs)} /> Sign the
+              bearer token with my key
             </label>
           </div>
         </div>
@@ -140,7 +163,14 @@ function ErrandField({ asked: [field, label, otherwise] }: { asked: Asked }): VN
           <option value="KAL">KAL: customers and money laundering</option>
         </select>
       ) : (
-        <input id={id} name={id} required={!otherwise} placeholder={example ?? otherwise} spellcheck={false} autocomplete="off" />
+        <input
+          id={id}
+          name={id}
+          required={!otherwise}
+          placeholder={example ?? otherwise}
+          spellcheck={false}
+          autocomplete="off"
+        />
       )}
     </>
   );

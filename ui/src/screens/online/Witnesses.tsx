@@ -18,7 +18,12 @@ type Props = { view: OnlineView; onClose: () => void };
 
 export function Fetch({ view, onClose }: Props): VNode {
   return (
-    <TransferDialog title="Fetch witnesses" action="Fetch" order={(form) => ({ kind: "fetch", again: isAgain(form) })} onClose={onClose}>
+    <TransferDialog
+      title="Fetch witnesses"
+      action="Fetch"
+      order={(form) => ({ kind: "fetch", again: isAgain(form) })}
+      onClose={onClose}
+    >
       <p>{lacking(view)}</p>
       <Services view={view} />
       <Again />
@@ -29,7 +34,12 @@ export function Fetch({ view, onClose }: Props): VNode {
 export function WriteRequest({ view, onClose }: Props): VNode {
   const [path, setPath] = useSuggestedPath("request.json");
   return (
-    <TransferDialog title="Write a request" action="Write" order={(form) => ({ kind: "write_request", path, again: isAgain(form) })} onClose={onClose}>
+    <TransferDialog
+      title="Write a request"
+      action="Write"
+      order={(form) => ({ kind: "write_request", path, again: isAgain(form) })}
+      onClose={onClose}
+    >
       <p>{lacking(view)}</p>
       <p class="muted">The request holds DOIs, block heights and digests, and no record’s content.</p>
       <div class="fields">
@@ -56,7 +66,13 @@ export function MakeKit({ view, onClose }: Props): VNode {
         <label for="request-path">Request</label>
         <PathField id="request-path" purpose="any_file" required value={request} onChange={setRequest} />
         <label for="carried">Also carry</label>
-        <PathField id="carried" purpose="evidence_folder" placeholder="Pulled evidence, if any" value={carried} onChange={setCarried} />
+        <PathField
+          id="carried"
+          purpose="evidence_folder"
+          placeholder="Pulled evidence, if any"
+          value={carried}
+          onChange={setCarried}
+        />
         <label for="kit-path">Save as</label>
         <PathField id="kit-path" purpose="new_kit" required value={path} onChange={setPath} />
       </div>
@@ -118,7 +134,9 @@ export function ImportTrustedList({ onClose }: Props): VNode {
       order={() => ({ kind: "import_trusted_list", path })}
       onClose={onClose}
     >
-      <p class="muted">The list’s own signature is not checked. Compare its SHA-256 with the one that its publisher gives.</p>
+      <p class="muted">
+        The list’s own signature is not checked. Compare its SHA-256 with the one that its publisher gives.
+      </p>
       <div class="fields">
         <label for="list-path">List (XML)</label>
         <PathField id="list-path" purpose="any_file" required value={path} onChange={setPath} />
@@ -126,12 +144,14 @@ export function ImportTrustedList({ onClose }: Props): VNode {
       {list && (
         <div class="preview" tabIndex={0} role="group" aria-label="Its time-stamping authorities">
           <p>
-            <Text value={`${list.territory}, issued ${instant(list.issued)}, SHA-256`} /> <Copyable value={list.sha256} />
+            <Text value={`${list.territory}, issued ${instant(list.issued)}, SHA-256`} />{" "}
+            <Copyable value={list.sha256} />
           </p>
           {list.authorities.length === 0 && <p>It names no qualified time-stamping authority.</p>}
           {list.authorities.map(({ subject, granted }, i) => (
             <p key={i} class="lack">
-              <Status of={granted ? "passed" : "not_run"} label={granted ? "Qualified" : "Left out"} /> <Text value={subject} />
+              <Status of={granted ? "passed" : "not_run"} label={granted ? "Qualified" : "Left out"} />{" "}
+              <Text value={subject} />
             </p>
           ))}
         </div>
@@ -166,5 +186,7 @@ function Services({ view }: { view: OnlineView }): VNode {
 
 export function lacking({ needs }: OnlineView): string {
   if (needs === null) return "What the evidence lacks shows once the case is verified.";
-  return needs.length > 0 ? `The evidence lacks ${needs.join(", ")}.` : "The evidence lacks nothing that a service could supply.";
+  return needs.length > 0
+    ? `The evidence lacks ${needs.join(", ")}.`
+    : "The evidence lacks nothing that a service could supply.";
 }

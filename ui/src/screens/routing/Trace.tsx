@@ -74,7 +74,7 @@ function Tree({ trace }: { trace: Trace }): VNode {
         {trace.tree.map(({ question, value, path, answer }) => (
           <li key={question} data-answer={answer === null ? "unasked" : answer ? "yes" : "no"}>
             <span>{question}</span>
-            <span class="muted clip">{answer !== null && <Text value={value} />}</span>
+            <span class="muted">{answer !== null && <Text value={value} />}</span>
             <span class="twig">{answer === null ? "not reached" : answer ? "yes" : "no"}</span>
             <PathName path={path} />
           </li>

@@ -31,7 +31,13 @@ export function AddTrust({ onDone, onClose }: { onDone: (outcome: string) => voi
           ))}
         </select>
         <label for="trust-path">{isFolder ? "Folder" : "File"}</label>
-        <PathField id="trust-path" purpose={isFolder ? "trust_folder" : "trust_file"} value={path} onChange={setPath} />
+        <PathField
+          id="trust-path"
+          purpose={isFolder ? "trust_folder" : "trust_file"}
+          placeholder="Type its path, or browse"
+          value={path}
+          onChange={setPath}
+        />
         {role === "signers" && <SourceLimit value={source} onChange={setSource} />}
       </div>
     </FormDialog>

@@ -64,7 +64,12 @@ export function headColumns(onForget: (head: RememberedHead) => void): Column<Re
 function identity(): Column<TrustEntry | OfferedKey>[] {
   return [
     { heading: "Fingerprint", width: "150px", class: "whole", cell: (row) => <Copyable value={row.fingerprint} /> },
-    { heading: "Valid", width: "180px", class: "optional", cell: (row) => validity(row) },
+    {
+      heading: "Valid (UTC)",
+      width: "180px",
+      class: "optional",
+      cell: (row) => validity(row) || <span class="muted">No dates</span>,
+    },
   ];
 }
 
@@ -81,7 +86,14 @@ function Action({ word, of, onClick }: { word: string; of: string; onClick: () =
 }
 
 function Origin({ origin, time }: { origin: string; time: string }): VNode {
-  return <Lines main={origin} rest={[instant(time)]} />;
+  // The end of a path says most. A host or a sentence is shown whole.
+  const parts = /^(\/|[a-z]:\\)/i.test(origin) ? origin.split(/(?=[/\\])/) : [];
+  return (
+    <>
+      {parts.length > 3 ? <Copyable value={origin} shown={`…${parts.slice(-2).join("")}`} /> : <Text value={origin} />}
+      <p class="muted">Added {instant(time)}</p>
+    </>
+  );
 }
 
 function Lines({ main, rest }: { main: string; rest: (string | null)[] }): VNode {

@@ -32,6 +32,10 @@ pub(super) struct Event {
 impl Event {
     pub(super) fn read(payload: &[u8]) -> Answer<Self> {
         let schema = |refusal: Refusal| refusal.coded(SCHEMA);
+        // Unlike a request, a payload is logged byte for byte.
+        if payload.starts_with(input::BYTE_ORDER_MARK) {
+            return Err(Refusal::bad(SCHEMA, "the payload starts with a byte-order mark"));
+        }
         let value = input::object(payload, MOST_BYTES).map_err(schema)?;
         let event = Self::from_json(&value).map_err(schema)?;
         // The draft forbids the service to choose a policy itself.

@@ -127,9 +127,9 @@ pub fn proof(run: &Run, subject: Subject) -> Result<Option<Proof>, ViewError> {
         seal: standing(Check::Bundle),
         binding: match (institution.readings.get("rbip.anchor").map(String::as_str), &bundle.doi) {
             (None, _) => "No known recipe leads from the bundle to what was anchored.",
-            (Some("root"), _) => "The root itself is anchored.",
-            (_, None) => "The bundle's first digest covers the root, and is anchored.",
-            _ => "The bundle's first digest covers the root. Hashed with the DOI, it is anchored.",
+            (Some("root"), _) => "The proof must start from the root itself.",
+            (_, None) => "The bundle's first digest covers the root. The proof must start from it.",
+            _ => "The bundle's first digest covers the root. The proof must start from its hash with the DOI.",
         },
         route: route.map(|route| RouteView::new(&route, bundle)),
         tlpa: standing(Check::Tlpa),
