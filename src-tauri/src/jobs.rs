@@ -67,13 +67,14 @@ fn begin(selection: &Selection, monitor: &Monitor) -> Result<Open, Failure> {
 fn add(open: Open, selection: &Selection, monitor: &Monitor) -> Result<Open, Failure> {
     let (paths, at) = (selection.paths(), selection.at()?);
     refuse_cases(&paths)?;
+    let can_wait = open.case.is_large()? && open.case.run()?.is_some();
     if let Some(folder) = selection.trust() {
         open.case.trust(&folder, None)?;
     }
-    if !paths.is_empty() {
-        open.case.add(&paths, None, monitor)?;
+    let has_more = !paths.is_empty() && open.case.add(&paths, None, monitor)?.files > 0;
+    if !(can_wait && has_more && open.case.verify_latest(at, monitor)?.is_some()) {
+        open.case.verify(at, monitor)?;
     }
-    open.case.verify(at, monitor)?;
     Ok(Open { at, ..open })
 }
 

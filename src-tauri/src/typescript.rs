@@ -7,15 +7,15 @@ use std::{env, fs};
 use assayer_workbench::kit::KitView;
 use assayer_workbench::online::{Step, Transfer, TrustedList};
 use assayer_workbench::views::pictures;
-use assayer_workbench::{LogEntry, RecentCase, Exported, ExportPreview, TokenView, views};
+use assayer_workbench::{ExportPreview, Exported, LogEntry, RecentCase, TokenView, views};
 use ts_rs::{Config, TS, TypeVisitor};
 
 use crate::commands::browse::Purpose;
 use crate::commands::case::OpenCase;
 use crate::commands::examine::ProgressView;
 use crate::commands::export::{ExportDefaults, ExportOrder};
-use crate::commands::proof_point::{CheckedProofPoint, ProofPointChoice};
 use crate::commands::online::{OnlineView, SwitchView, TransferOrder};
+use crate::commands::proof_point::{CheckedProofPoint, ProofPointChoice};
 use crate::commands::tables::TableOrder;
 use crate::failure::Failure;
 use crate::launch::Job;

@@ -49,7 +49,7 @@ fn main() -> Result<()> {
 }
 
 fn rbip(items: usize) -> String {
-    format!("--items {items} --traces 0 --days 365 --layout lines")
+    format!("--items {items} --traces 0 --days 365")
 }
 
 struct Bench {
@@ -57,6 +57,7 @@ struct Bench {
     folder: PathBuf,
 }
 
+#[derive(Default)]
 struct Run {
     seconds: f64,
     peak_mb: f64,
@@ -117,14 +118,26 @@ impl Bench {
         Ok(())
     }
 
+    /// Imports the year without its last day, then adds that day.
     fn case(&self, items: usize, plain: f64) -> Result<()> {
-        self.run("assayer case new bench.assayer", &[])?;
-        self.run("assayer case trust bench.assayer data/trust", &[])?;
-        let added = self.run("assayer case add bench.assayer data/evidence", &[])?;
-        let mut run = self.run("assayer verify bench.assayer --at 2027-06-01", &[])?;
-        (run.seconds, run.peak_mb) = (run.seconds + added.seconds, run.peak_mb.max(added.peak_mb));
-        row("Import into a case", items, &run, plain, &format!("{:.2} times verifying", run.seconds / plain));
-        Ok(fs::remove_file(self.folder.join("bench.assayer"))?)
+        const CASE: &str = "bench.assayer";
+        self.run("mv data/evidence/rbip/bundle-2026-12-31.json data/last-day.json", &[])?;
+        let verify = format!("verify {CASE} --at 2027-06-01");
+        let fill = [format!("case new {CASE}"), format!("case trust {CASE} data/trust")];
+        let import =
+            self.in_turn(&[&fill[..], &[format!("case add {CASE} data/evidence"), verify.clone()]].concat())?;
+        row("Import into a case", items, &import, plain, &format!("{:.2} times verifying", import.seconds / plain));
+        self.run("sync", &[])?;
+        let day = self.in_turn(&[format!("case add {CASE} data/last-day.json"), format!("{verify} --latest")])?;
+        row("Adding a day", items / 365, &day, plain, &format!("{:.1}% of verifying", day.seconds / plain * 100.0));
+        Ok(fs::remove_file(self.folder.join(CASE))?)
+    }
+
+    fn in_turn(&self, commands: &[String]) -> Result<Run> {
+        commands.iter().try_fold(Run::default(), |sum, command| {
+            let run = self.run(&format!("assayer {command}"), &[])?;
+            Ok(Run { seconds: sum.seconds + run.seconds, peak_mb: sum.peak_mb.max(run.peak_mb), ..run })
+        })
     }
 
     /// OpenSSL's verifications a second, on two cores.

@@ -1,10 +1,13 @@
 //! The arguments that name evidence, and verifying it with a progress bar.
 
+use std::error::Error;
 use std::path::PathBuf;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-use assayer_workbench::{Examination, ExamineError, Monitor, Request, Time, examine, grouped, parse_audit_time};
+use assayer_workbench::{
+    Examination, ExamineError, Monitor, Report, Request, Time, examine, grouped, parse_audit_time,
+};
 use indicatif::{ProgressBar, ProgressStyle};
 
 #[derive(clap::Args)]
@@ -22,6 +25,16 @@ pub(crate) struct EvidenceArgs {
 
 impl EvidenceArgs {
     pub(crate) fn examine(&self) -> Result<Examination, ExamineError> {
+        with_progress(|monitor| examine(&self.request(), monitor))
+    }
+
+    /// The report on a case's last addition alone; none if only the whole case can settle it.
+    pub(crate) fn examine_latest(&self) -> Result<Option<Report>, Box<dyn Error>> {
+        let case = self.request().case()?.ok_or("--latest is for a case; give one, or leave it out")?;
+        Ok(with_progress(|monitor| case.verify_latest(self.at, monitor))?)
+    }
+
+    fn request(&self) -> Request {
         let mut request = Request::new(&self.paths);
         if let Some(trust) = &self.trust {
             request = request.trust(trust);
@@ -29,7 +42,7 @@ impl EvidenceArgs {
         if let Some(time) = self.at {
             request = request.at(time);
         }
-        with_progress(|monitor| examine(&request, monitor))
+        request
     }
 }
 

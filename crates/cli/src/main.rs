@@ -1,8 +1,8 @@
 //! The `assayer` command.
 
 mod case;
-mod countersign;
 mod connect;
+mod countersign;
 mod evidence;
 mod fetch;
 mod kit;
@@ -10,8 +10,8 @@ mod pin;
 mod proof_point;
 mod pull;
 mod report;
-mod signing;
 mod scitt;
+mod signing;
 mod summary;
 mod take_heads;
 mod terminal;

@@ -4,7 +4,7 @@ use std::error::Error;
 use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
-use assayer_workbench::{ProofPointView, Report, Verdict};
+use assayer_workbench::{ProofPointView, Report, RspReport, Verdict};
 
 use crate::evidence::EvidenceArgs;
 use crate::{summary, terminal};
@@ -21,6 +21,9 @@ pub(crate) struct Args {
     /// What to print
     #[arg(long, value_enum, default_value = "text")]
     format: Format,
+    /// Of a case, verify only the last addition, if that plainly continues what the case held; otherwise all
+    #[arg(long, conflicts_with = "format")]
+    latest: bool,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -39,16 +42,33 @@ struct Printed<'a> {
     report: &'a Report,
     #[serde(skip_serializing_if = "Option::is_none")]
     proof_point: Option<&'a ProofPointView>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    latest_only: bool,
 }
 
 pub(crate) fn run(args: &Args) -> Result<ExitCode, Box<dyn Error>> {
+    let format = if args.json { Format::Json } else { args.format };
+    if args.latest
+        && let Some(report) = &args.evidence.examine_latest()?
+    {
+        return print(&Printed { report, proof_point: None, latest_only: true }, format, Vec::new);
+    }
     let examination = args.evidence.examine()?;
-    let report = examination.report();
+    let printed = Printed { report: examination.report(), proof_point: examination.proof_point(), latest_only: false };
+    print(&printed, format, || examination.rsp_reports())
+}
+
+fn print(
+    printed: &Printed<'_>,
+    format: Format,
+    rsp_reports: impl FnOnce() -> Vec<RspReport>,
+) -> Result<ExitCode, Box<dyn Error>> {
+    let report = printed.report;
     let json = |text: String| terminal::printable_json(&text) + "\n";
-    let text = match if args.json { Format::Json } else { args.format } {
-        Format::Text => summary::render(report, examination.proof_point()),
-        Format::Json => json(serde_json::to_string_pretty(&Printed { report, proof_point: examination.proof_point() })?),
-        Format::RspReport => match examination.rsp_reports().as_slice() {
+    let text = match format {
+        Format::Text => summary::render(report, printed.proof_point),
+        Format::Json => json(serde_json::to_string_pretty(printed)?),
+        Format::RspReport => match rsp_reports().as_slice() {
             [] => return Err("this evidence holds no RSP package to report on; use --format text or json".into()),
             reports => json(serde_json::to_string_pretty(reports)?),
         },

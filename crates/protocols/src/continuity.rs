@@ -4,7 +4,7 @@
 //! that the later evidence joins up, since a chain may start midway or anew. Where a source has gained a break, a loose
 //! end or a chain, the later evidence is verified alone against the remembered heads, which tells the two apart.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use assayer_proofs::Time;
 use serde::{Deserialize, Serialize};
@@ -47,6 +47,35 @@ impl Remembered {
         let is_new = |head: &&Head| !before.iter().any(|old| old.source == self.source && old.heads.contains(head));
         let has_new = self.heads.iter().any(|head| is_new(&head));
         self.heads.iter().filter(|head| !has_new || is_new(head)).flat_map(|head| head.hash.clone()).collect()
+    }
+
+    /// The head that each chain of `added`, the report on later evidence alone, has to continue. There are none if it
+    /// has a source or a chain that is not `known`, or is read in another way.
+    pub fn heads_to_continue<'k>(known: &'k [Self], added: &Report) -> Option<Vec<(&'k str, &'k Head)>> {
+        let mut heads = Vec::new();
+        for source in &added.sources {
+            let old = known.iter().find(|old| old.protocol == source.protocol && old.source == source.id)?;
+            let is_kept = |(point, is): (&String, &String)| old.readings.get(point).is_none_or(|was| was == is);
+            let chains: BTreeSet<&String> = source.heads.iter().map(|head| &head.chain).collect();
+            if chains.is_empty() || chains.len() < source.heads.len() || !source.readings.iter().all(is_kept) {
+                return None;
+            }
+            for chain in chains {
+                heads.push((old.source.as_str(), old.heads.iter().find(|head| head.chain == *chain)?));
+            }
+        }
+        Some(heads).filter(|heads| !heads.is_empty())
+    }
+
+    /// What is `known`, with its heads moved on by `added`, which continues them.
+    pub fn continued(known: &[Self], added: &Report) -> Vec<Self> {
+        let mut known = known.to_vec();
+        for old in &mut known {
+            for new in old.find(added).map_or(&[][..], |(_, source)| &source.heads) {
+                old.heads.iter_mut().filter(|head| head.chain == new.chain).for_each(|head| head.clone_from(new));
+            }
+        }
+        known
     }
 
     /// Takes over what `later`, the report on the later evidence alone, found of this source's heads.

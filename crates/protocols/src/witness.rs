@@ -155,8 +155,9 @@ impl Proof {
         let is_promised = proof.attestations.iter().any(|attestation| matches!(attestation, Attestation::Pending(_)));
         let weak = matches!(proof.algorithm, Algorithm::Sha1 | Algorithm::Ripemd160);
         let is_upgradable = blocks.is_empty() && !proof.promises.is_empty();
-        let result = judge_blocks(&blocks, is_promised, weak, audit)
-            .map_err(|note| if is_upgradable { note.needing(Some(Need::upgrade(&proof.promises, audit))) } else { note });
+        let result = judge_blocks(&blocks, is_promised, weak, audit).map_err(|note| {
+            if is_upgradable { note.needing(Some(Need::upgrade(&proof.promises, audit))) } else { note }
+        });
         let digest = Some((proof.algorithm, proof.digest));
         Self { digest, is_token: false, kind: "OpenTimestamps proof", blocks, result }
     }

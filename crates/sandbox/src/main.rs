@@ -93,7 +93,9 @@ fn serve(dir: &Path, port: u16, conduct: &Conduct) -> Result<(), SandboxError> {
     let files = [("cert", "client.pem"), ("key", "client.key"), ("ca", "ca.pem"), ("token-file", "token.jwt")];
     let flags = files.map(|(flag, file)| format!("--{flag} \"{}\"", dir.join("access").join(file).display()));
     let (auditor, flags, services) = (server.url(), flags.join(" "), server.services().display());
-    say(&format!("Serving practice data until interrupted.\n\nTo pull it:\n  assayer pull {auditor} {flags} --out pulled"));
+    say(&format!(
+        "Serving practice data until interrupted.\n\nTo pull it:\n  assayer pull {auditor} {flags} --out pulled"
+    ));
     say(&format!("To fetch its witnesses:\n  assayer fetch pulled --trust DIR --services \"{services}\"\n"));
     say(&format!("Internal API  {}\nPublic API    {}", server.read_url(), server.public_url()));
     say(&format!("OMP           {0}/omp/v1/\nRSP           {0}/rsp/v1/", server.origin()));

@@ -48,12 +48,19 @@ impl Tsa {
 
     /// A token, as DER, saying that the SHA-256 digest existed at `time`, rounded down to the second.
     pub(crate) fn stamp(&self, digest: &Digest, time: Time, serial: u64) -> Result<Vec<u8>> {
-        let imprint = MessageImprint { hash_algorithm: sha256_identifier(), hashed_message: OctetString::new(*digest)? };
+        let imprint =
+            MessageImprint { hash_algorithm: sha256_identifier(), hashed_message: OctetString::new(*digest)? };
         self.stamp_imprint(imprint, None, time, serial)
     }
 
     /// The same for any digest, with the nonce of the request for it.
-    pub(crate) fn stamp_imprint(&self, imprint: MessageImprint, nonce: Option<Int>, time: Time, serial: u64) -> Result<Vec<u8>> {
+    pub(crate) fn stamp_imprint(
+        &self,
+        imprint: MessageImprint,
+        nonce: Option<Int>,
+        time: Time,
+        serial: u64,
+    ) -> Result<Vec<u8>> {
         let info = TstInfo {
             version: TspVersion::V1,
             policy: PRACTICE_POLICY,

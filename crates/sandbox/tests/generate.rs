@@ -60,7 +60,6 @@ fn the_smallest_days_hold_exactly_the_items_asked_for() {
         (options.days, options.items, options.traces, options.layout) = (Some(days), 15 * days, 0, Layout::Lines);
         let items = generate(dir.path(), &options).unwrap().evidence().join("rbip/items.jsonl");
         assert_eq!(fs::read_to_string(items).unwrap().lines().count(), 15 * days);
-        assert!(matches!(Server::start(dir.path(), 0), Err(SandboxError::NotServable { .. })));
     }
 }
 

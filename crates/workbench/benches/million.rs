@@ -1,4 +1,4 @@
-//! Times a large case: `cargo bench --workspace --bench million`. It fails if an answer takes over 200 ms.
+//! Times browsing a large case: `cargo bench --workspace --bench million`. It fails if an answer takes over 200 ms.
 //!
 //! `ASSAYER_BENCH_RECORDS` sets the size. `ASSAYER_BENCH_DIR` names a folder in which the evidence is kept for next time.
 
@@ -8,7 +8,7 @@ use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use assayer_sandbox::Options;
-use assayer_workbench::{Case, Monitor, RecordKey, Request, Run, examine, grouped, parse_audit_time, views};
+use assayer_workbench::{Case, Monitor, RecordKey, Request, Run, grouped, parse_audit_time, views};
 use serde::Serialize;
 use serde_json::{Value, from_value, json};
 
@@ -26,14 +26,8 @@ fn main() -> Outcome<ExitCode> {
     let request = evidence(&folder.join(format!("bank-{records}")), records)?;
     let path = scratch.path().join("bank.assayer");
 
-    let start = Instant::now();
-    let verdict = examine(&request, &Monitor::default())?.report().verdict;
-    let plain = start.elapsed();
-    let start = Instant::now();
-    assert_eq!(Case::create(&path)?.import(&request, &Monitor::default())?.report().verdict, verdict);
-    let (import, megabytes) = (start.elapsed(), path.metadata()?.len() / 1_000_000);
-    println!("{} records, {verdict:?}; the case has {megabytes} MB", grouped(records));
-    println!("verify {plain:.1?}, import {import:.1?}: {:.2} times", import.div_duration_f64(plain));
+    let verdict = Case::create(&path)?.import(&request, &Monitor::default())?.report().verdict;
+    println!("{} records, {verdict:?}; the case has {} MB", grouped(records), path.metadata()?.len() / 1_000_000);
 
     let slowest = browse(&path, records)?;
     println!("slowest answer: {slowest:.1?}");

@@ -20,6 +20,8 @@ pub(crate) struct OpenCase {
     unsaved: bool,
     /// Whether its evidence or its trust changed after its last verification.
     stale: bool,
+    /// The verdict on the last addition alone, while the whole has not been verified again.
+    latest: Option<String>,
     /// The audit time that was asked for; none for the present.
     at: Option<String>,
     /// None until it has been verified.
@@ -42,6 +44,7 @@ pub(super) async fn open_case(window: Window, session: Shared<'_>) -> Reply<Opti
             temporary: case.is_temporary(),
             unsaved: session.is_unsaved(),
             stale: case.is_stale()?,
+            latest: case.latest_verdict()?,
             at: open.at.map(|time| time.to_string()),
             overview: case.run()?.map(|run| views::overview(&run)).transpose()?,
         }))

@@ -4,10 +4,10 @@ pub(crate) mod browse;
 pub(crate) mod case;
 pub(crate) mod examine;
 pub(crate) mod export;
-pub(crate) mod proof_point;
-pub(crate) mod tables;
 pub(crate) mod online;
 mod pictures;
+pub(crate) mod proof_point;
+pub(crate) mod tables;
 mod trust;
 mod views;
 

@@ -18,6 +18,7 @@ fn notes_survive_a_restart_and_never_change_the_verdict() {
     window.fill(&format!("{EDIT} textarea"), "Asked for the <i>original</i>");
     window.click(&format!("{EDIT} [data-status=escalated]"));
     window.sees(&format!("{EDIT} [aria-pressed=true]"), "Escalated");
+    window.photograph("findings-noted");
 
     window.click("[data-code='anchor.pending'] .open-subject");
     window.click(".inspector .notes summary");

@@ -24,6 +24,8 @@ use crate::driver::{CONTROL, DOWN, ENTER, ESCAPE, Window};
 #[test]
 fn the_demo_leads_from_a_planted_fault_to_a_signed_proof_point() {
     let window = Window::open(&[]);
+    window.sees("#demo", "");
+    window.photograph("start");
     window.click("#demo");
     window.sees(".verdict", "Failed");
     window.sees(".title-bar", "Practice data");
@@ -31,6 +33,7 @@ fn the_demo_leads_from_a_planted_fault_to_a_signed_proof_point() {
     window.click(".column.fault[aria-label^=LOC]");
     let id = window.sees(".inspector header .copyable", "LOC-");
     window.sees(".inspector header", "LoanDisbursement");
+    window.photograph("overview-inspected");
     window.press(&[ESCAPE]);
 
     window.click("#to-findings");

@@ -28,6 +28,7 @@ pub(crate) fn every_screen(window: &Window) {
     for (screen, selector, text) in screens {
         window.click(&format!("#to-{screen}"));
         window.sees(&format!("main.{screen} {selector}"), text);
+        window.photograph(screen);
         window.assert_accessible();
         let overflow = "const e = document.querySelector(arguments[0]); return e.scrollWidth - e.clientWidth";
         assert_eq!(window.script(overflow, "main").unwrap(), 0, "{screen} is wider than the window");

@@ -2,6 +2,7 @@ import type { VNode } from "preact";
 import type { Failure } from "../backend/types";
 import { Icon } from "../parts/Icon";
 import { Problem } from "../parts/States";
+import { Text } from "../parts/Text";
 import { useCase } from "./context";
 
 /** What holds for the whole case, above whichever screen is shown. */
@@ -23,6 +24,12 @@ export function Notices({ failure, onDismiss }: { failure: Failure | null; onDis
           <p class="grow" role="status">
             <strong>The result shown is out of date.</strong> The evidence or the trust has changed since it was
             reached.
+            {openCase.latest && (
+              <span class="latest">
+                {" "}
+                <strong>Added last:</strong> <Text value={openCase.latest} />
+              </span>
+            )}
           </p>
           <button type="button" id="verify-again" class="primary" onClick={() => perform({ kind: "verify", at: null })}>
             Verify again

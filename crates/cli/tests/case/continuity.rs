@@ -112,3 +112,44 @@ fn a_head_from_outside_shows_a_cut_tail_until_it_is_forgotten() {
     case.forget_heads(outside[0].entry).unwrap();
     assert_eq!(verified(&case).verdict, Verdict::Verified);
 }
+
+#[test]
+fn the_last_addition_is_verified_alone_while_it_continues() {
+    let desk = bank();
+    add_day(&desk, 1);
+    let first = desk.verify(&[CASE, "--latest"]);
+    assert!(first["latest_only"].is_null(), "there is nothing to continue yet");
+    let mut records = first["totals"]["records"].as_u64().unwrap();
+    for day in [2, 3] {
+        add_day(&desk, day);
+        let report = desk.verify(&[CASE, "--latest"]);
+        assert_eq!((gist(&report), &report["latest_only"]), (vec!["verified"], &true.into()));
+        assert!(report["sources"][0]["not_proved"][0].as_str().unwrap().contains("not read again"));
+        assert_eq!(desk.case().latest_verdict().unwrap().as_deref(), report["summary"].as_str());
+        assert!(desk.case().is_stale().unwrap());
+        records += report["totals"]["records"].as_u64().unwrap();
+    }
+    let whole = desk.verify(&[CASE]);
+    assert_eq!((gist(&whole), &whole["totals"]["records"]), (vec!["verified"], &records.into()));
+    assert_eq!(desk.case().latest_verdict().unwrap(), None);
+    assert!(desk.refused(&["verify", "--latest", "bank/evidence"]).contains("is for a case"));
+}
+
+#[test]
+fn an_addition_that_does_not_plainly_continue_is_verified_with_all_the_rest() {
+    let skipped = bank();
+    add_day(&skipped, 1);
+    add_day(&skipped, 3);
+
+    let earlier = bank();
+    add_day(&earlier, 2);
+    add_day(&earlier, 1);
+
+    let rewritten = Desk::filled(|options| options.items = 0);
+    rewritten.generate("again", |options| (options.items, options.traces, options.seed) = (0, 20, 1));
+    rewritten.ok(&["case", "add", CASE, "again/evidence"]);
+
+    for desk in [skipped, earlier, rewritten] {
+        assert_eq!(desk.verify(&[CASE, "--latest"]), desk.verify(&[CASE]));
+    }
+}

@@ -49,7 +49,10 @@ impl Collector {
 pub(super) fn add_remark(trust: &mut TrustBuilder, name: &str, bytes: &[u8]) {
     let text = text::decode(bytes);
     let document = str::from_utf8(&text).ok().and_then(|text| Document::parse(text).ok());
-    let remark = document.as_ref().map(Document::root).filter(|remark| remark.get("version").and_then(|version| version.as_u64()) == Some(1));
+    let remark = document
+        .as_ref()
+        .map(Document::root)
+        .filter(|remark| remark.get("version").and_then(|version| version.as_u64()) == Some(1));
     match remark.and_then(|remark| Some((remark, remark.text("doi")?, remark.text("state")?))) {
         Some((remark, doi, "withdrawn")) => trust.withdrawal(doi, remark.text("removed"), remark.text("reason")),
         Some((_, doi, "concept")) => trust.concept_doi(doi),

@@ -61,7 +61,11 @@ impl Crl {
 
     /// Parses an OCSP response in DER.
     pub fn parse_ocsp(der: &[u8]) -> Result<Self, MalformedError> {
-        Ok(Self { content: Content::Response(Response::parse(der)?), der: der.to_vec(), verified: AtomicBool::new(false) })
+        Ok(Self {
+            content: Content::Response(Response::parse(der)?),
+            der: der.to_vec(),
+            verified: AtomicBool::new(false),
+        })
     }
 
     /// The bytes that it was parsed from.

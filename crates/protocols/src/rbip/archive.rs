@@ -53,7 +53,8 @@ pub(super) fn fetch(doi: &str, id: &str, place: Place, audit: Audit<'_>) -> Resu
         }
     })
     .map_err(|note| {
-        let need = note.0.need.is_some().then(|| Need::Deposit { doi: normal_doi(doi), anchor: Some(Finality::of(audit)) });
+        let need =
+            note.0.need.is_some().then(|| Need::Deposit { doi: normal_doi(doi), anchor: Some(Finality::of(audit)) });
         note.needing(need)
     })?;
     let absent =

@@ -182,7 +182,9 @@ fn starts(seal: &Seal, first: usize, anchoring: Anchoring) -> Vec<Hash> {
 /// What the bundle's anchor starts from, under every reading.
 pub(super) fn every_start(seal: &Seal) -> Vec<Hash> {
     let mut all = Vec::new();
-    for ((_, anchoring), (_, first)) in ANCHOR.readings.iter().flat_map(|one| FIRST_DIGEST.readings.iter().map(move |other| (one, other))) {
+    for ((_, anchoring), (_, first)) in
+        ANCHOR.readings.iter().flat_map(|one| FIRST_DIGEST.readings.iter().map(move |other| (one, other)))
+    {
         all.extend(starts(seal, *first, *anchoring));
     }
     all.dedup();

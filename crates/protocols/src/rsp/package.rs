@@ -79,7 +79,8 @@ impl Package {
         let addresses = [of_rem("ipfs_cid"), sole_payload.and_then(|payload| payload.text("cid")).map(str::to_owned)];
         addresses.iter().flatten().for_each(|address| package.check_address(address));
         // The other kind of address, `algorithm:hex`, leads nowhere.
-        package.cid = addresses.into_iter().flatten().find(|address| !address.trim_start_matches("ipfs://").contains(':'));
+        package.cid =
+            addresses.into_iter().flatten().find(|address| !address.trim_start_matches("ipfs://").contains(':'));
         if value.get("digests").is_some_and(|digests| digests.present("root").is_some()) {
             let message = "A digests.root over chunks is stated, but the draft does not say how to compute it; it was not checked.";
             package.sheet.note(Check::Digest, Note::new(Code::ReadingWeak, message).reaching(Reach::RecordOrSource));

@@ -165,7 +165,8 @@ impl TrustBuilder {
 
     /// Notes that a snapshot is of a DOI that names every version of a deposit.
     pub fn concept_doi(&mut self, doi: &str) {
-        let message = format!("DOI {doi} names every version of a deposit, so its owner could have added any of them later.");
+        let message =
+            format!("DOI {doi} names every version of a deposit, so its owner could have added any of them later.");
         self.notes.push(Note::new(Code::ReadingWeak, message));
     }
 

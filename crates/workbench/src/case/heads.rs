@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use assayer_casefile::{Deed, Entry};
-use assayer_protocols::{Head, Remembered, Report, Source, Trust};
+use assayer_protocols::{Head, Remembered, Source, Trust};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -104,9 +104,9 @@ impl Case {
         Ok(entries.into_iter().map(|(entry, (delivery, sources))| (delivery, (entry, sources))).collect())
     }
 
-    /// The deed that remembers what `report` shows of the evidence so far, unless that is remembered already.
-    pub(super) fn remembrance(&self, log: &[Entry], report: Option<&Report>) -> Result<Option<Deed>, CaseError> {
-        let (delivery, sources) = (last_delivery(log), report.map(Remembered::all).unwrap_or_default());
+    /// The deed that remembers this of the evidence so far, unless that is remembered already.
+    pub(super) fn remembrance(&self, log: &[Entry], sources: Vec<Remembered>) -> Result<Option<Deed>, CaseError> {
+        let delivery = last_delivery(log);
         if self.memory(log)?.get(&delivery).is_some_and(|(_, known)| *known == sources) {
             return Ok(None);
         }

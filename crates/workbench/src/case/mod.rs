@@ -5,6 +5,7 @@ mod evidence;
 mod extract;
 mod heads;
 mod journal;
+mod latest;
 mod notes;
 mod offered;
 mod recent;

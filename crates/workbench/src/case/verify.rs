@@ -17,7 +17,7 @@ impl Case {
     /// Checks the case file, verifies all of its evidence at this time or now, and stores the results as its run.
     pub fn verify(&self, at: Option<Time>, monitor: &Monitor) -> Result<Examination, CaseError> {
         let (holdings, time) = (self.check(monitor)?, at.unwrap_or_else(now));
-        let (trust_files, evidence) = (self.trust_files(&holdings), self.evidence_at_hand(&holdings, monitor));
+        let (trust_files, evidence) = (self.trust_files(&holdings), self.evidence_at_hand(&holdings, 0, monitor));
         let mut trust = load_trust_files(&trust_files)?;
         self.record_outside_heads(&holdings.log, &mut trust)?;
         let (outcome, store) = self.verify_files(after(&evidence, 0), &trust, time, monitor)?;
@@ -30,29 +30,38 @@ impl Case {
 
     /// What a case was never verified with must still be remembered, or the next evidence would be held to nothing.
     pub(super) fn remember_before_adding(&self, monitor: &Monitor) -> Result<(), CaseError> {
-        self.check_once(monitor)?;
         let holdings = self.file().holdings()?;
         if holdings.evidence.is_empty() || self.memory(&holdings.log)?.contains_key(&last_delivery(&holdings.log)) {
-            return Ok(());
+            return self.check_once(monitor);
         }
+        self.check(monitor)?;
         let mut trust = load_trust_files(&self.trust_files(&holdings))?;
         self.record_outside_heads(&holdings.log, &mut trust)?;
         let (outcome, _) =
-            self.verify_files(after(&self.evidence_at_hand(&holdings, monitor), 0), &trust, now(), monitor)?;
-        self.remembrance(&holdings.log, outcome.as_ref().map(Outcome::report))?
-            .map_or(Ok(()), |deed| self.record(&deed))
+            self.verify_files(after(&self.evidence_at_hand(&holdings, 0, monitor), 0), &trust, now(), monitor)?;
+        let sources = outcome.map(|outcome| Remembered::all(outcome.report())).unwrap_or_default();
+        self.remembrance(&holdings.log, sources)?.map_or(Ok(()), |deed| self.record(&deed))
     }
 
-    /// So that a damaged file is refused before it is written to.
+    /// So that a damaged file is refused before it is written to. A large one is left to the next verification.
     pub(super) fn check_once(&self, monitor: &Monitor) -> Result<(), CaseError> {
-        if self.shared.is_checked.load(Relaxed) { Ok(()) } else { self.check(monitor).map(drop) }
+        if self.shared.is_checked.load(Relaxed) || self.is_large()? { Ok(()) } else { self.check(monitor).map(drop) }
     }
 
     /// Damage to the case must never be taken for a fault of the evidence.
     pub(super) fn check(&self, monitor: &Monitor) -> Result<Holdings, CaseError> {
         self.shared.is_checked.store(false, Relaxed);
         let holdings = self.file().holdings()?;
-        let evidence = holdings.evidence.iter().filter_map(|file| match &file.keeping {
+        self.file().check_pages()?;
+        self.check_digests(&holdings, 0, monitor)?;
+        self.shared.is_checked.store(true, Relaxed);
+        Ok(holdings)
+    }
+
+    /// Of the trust, and of the evidence that came after this delivery.
+    pub(super) fn check_digests(&self, holdings: &Holdings, delivery: u32, monitor: &Monitor) -> Result<(), CaseError> {
+        let later = holdings.evidence.iter().filter(|file| file.delivery > delivery);
+        let evidence = later.filter_map(|file| match &file.keeping {
             Keeping::Stored(blob) => Some((&file.name, blob)),
             _ => None,
         });
@@ -60,19 +69,17 @@ impl Case {
         let mut seen = HashSet::new();
         blobs.retain(|(_, blob)| seen.insert(*blob));
         monitor.start(Stage::Checking, blobs.iter().fold(0, |sum, (_, blob)| blob.size.saturating_add(sum)));
-        self.file().check_pages()?;
         for (name, blob) in blobs {
             self.file().each_chunk(blob, name, |chunk| {
                 monitor.add_bytes(chunk.len() as u64);
                 monitor.proceed().map_err(CaseError::from)
             })?;
         }
-        self.shared.is_checked.store(true, Relaxed);
-        Ok(holdings)
+        Ok(())
     }
 
     /// The verifier takes a file that it cannot read for a gap in the evidence, but here the case would be at fault.
-    fn verify_files(
+    pub(super) fn verify_files(
         &self,
         inputs: Inputs,
         trust: &Trust,
@@ -82,9 +89,14 @@ impl Case {
         Ok(self.file().reading(|| verify_inputs(inputs, trust, time, monitor))??)
     }
 
-    /// Each file, with the delivery that brought it.
-    fn evidence_at_hand(&self, holdings: &Holdings, monitor: &Monitor) -> Vec<(u32, InputFile)> {
-        let evidence = self.evidence(holdings, u32::MAX).into_iter();
+    /// Each file that came after this delivery, with the one that brought it.
+    pub(super) fn evidence_at_hand(
+        &self,
+        holdings: &Holdings,
+        delivery: u32,
+        monitor: &Monitor,
+    ) -> Vec<(u32, InputFile)> {
+        let evidence = self.evidence(holdings, u32::MAX).into_iter().filter(|(file, _)| file.delivery > delivery);
         evidence.map(|(file, input)| (file.delivery, self.find_linked(file, monitor).unwrap_or(input))).collect()
     }
 
@@ -124,7 +136,7 @@ impl Case {
         monitor: &Monitor,
     ) -> Result<(), CaseError> {
         let (basis, remembrance) =
-            (journal::basis(&holdings.log), self.remembrance(&holdings.log, Some(outcome.report()))?);
+            (journal::basis(&holdings.log), self.remembrance(&holdings.log, Remembered::all(outcome.report()))?);
         self.file().change(|change| {
             remembrance.map(|deed| change.log(&deed)).transpose()?;
             run::write(change, basis, outcome, store, monitor)
@@ -132,6 +144,6 @@ impl Case {
     }
 }
 
-fn after(evidence: &[(u32, InputFile)], delivery: u32) -> Inputs {
+pub(super) fn after(evidence: &[(u32, InputFile)], delivery: u32) -> Inputs {
     Inputs::new(evidence.iter().filter(|(own, _)| *own > delivery).map(|(_, file)| file.clone()).collect())
 }

@@ -28,7 +28,9 @@ pub use self::overview::{Overview, files, overview};
 pub use self::records::{RecordDetail, RecordFilter, RecordView, StepView, record, records};
 pub use self::search::{Hit, search};
 pub use self::tables::{ExportedTable, TableFormat, export_findings, export_records};
-pub use self::timeline::{Activity, Aspect, BundleSpan, Cell, Lane, Span, Tick, Timeline, activity, bundles_within, timeline};
+pub use self::timeline::{
+    Activity, Aspect, BundleSpan, Cell, Lane, Span, Tick, Timeline, activity, bundles_within, timeline,
+};
 use crate::CaseError;
 use crate::case::Link;
 
