@@ -70,6 +70,8 @@ fn a_scope_is_previewed_and_the_result_is_checked_when_dropped() {
     window.click("#countersign");
     window.sees("dialog", "Your signature is added to a copy");
     window.photograph("countersign");
+    window.assert_accessible();
+    assert_eq!(window.count("dialog[open][aria-label=Countersign]"), 1, "it outlasts the dialog that it replaced");
 }
 
 /// WebDriver cannot drag from the desktop, so this tells the page's listeners what the window would.

@@ -967,6 +967,10 @@ unsaved: boolean,
  */
 stale: boolean,
 /**
+ * The verdict on the last addition alone, while the whole has not been verified again.
+ */
+latest: string | null,
+/**
  * The audit time that was asked for; none for the present.
  */
 at: string | null,

@@ -9,7 +9,11 @@ export function Dialog({ label, onClose, children, ...rest }: Props): VNode {
   useLayoutEffect(() => {
     const dialog = ref.current;
     dialog?.showModal();
-    return () => dialog?.close();
+    return () => {
+      // Closing fires an event later, which must not close whatever has taken this dialog's place.
+      ref.current = null;
+      dialog?.close();
+    };
   }, []);
   const onKeyDown = (event: KeyboardEvent): void => {
     // The shortcuts of the window beneath are off while a dialog is up.
@@ -19,7 +23,7 @@ export function Dialog({ label, onClose, children, ...rest }: Props): VNode {
     onClose();
   };
   return (
-    <dialog ref={ref} class={rest.class} aria-label={label} onKeyDown={onKeyDown} onClose={onClose}>
+    <dialog ref={ref} class={rest.class} aria-label={label} onKeyDown={onKeyDown} onClose={() => ref.current && onClose()}>
       {children}
     </dialog>
   );

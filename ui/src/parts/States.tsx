@@ -1,4 +1,5 @@
 import type { ComponentChildren, VNode } from "preact";
+import { useEffect, useRef } from "preact/hooks";
 import type { Failure, FailureCode } from "../backend/types";
 import type { Answer } from "../backend/useAnswer";
 import { sentence } from "../text/format";
@@ -20,8 +21,13 @@ const HEADINGS: Record<FailureCode, string> = {
 };
 
 export function Problem({ failure }: { failure: Failure }): VNode {
+  const ref = useRef<HTMLDivElement>(null);
+  // In a long dialog it would appear below the fold.
+  useEffect(() => {
+    if (ref.current?.closest("dialog")) ref.current.scrollIntoView({ block: "nearest" });
+  }, [failure.message]);
   return (
-    <div class="problem" role="alert" data-code={failure.code}>
+    <div ref={ref} class="problem" role="alert" data-code={failure.code}>
       <Icon name="note" />
       <div>
         <strong>{HEADINGS[failure.code]}</strong>

@@ -16,6 +16,7 @@ const ACTIONS: Record<string, string> = {
   "trust-offered": "Trusted",
   distrust: "Distrusted",
   verify: "Verification",
+  "verify-latest": "Verification",
   remember: "Chain heads",
   "take-heads": "Chain heads",
   "forget-heads": "Chain heads",

@@ -35,8 +35,7 @@ export function OfflineSwitch(): VNode | null {
         title={state.locked ? "An administrator has blocked every connection." : hint}
         onClick={flip}
       >
-        <span class="track" /> {state.locked ? "Offline, locked" : "Offline"}
-        {!state.locked && <span aria-hidden="true">{state.offline ? "on" : "off"}</span>}
+        <span class="track" /> {state.locked ? "Offline, locked" : state.offline ? "Offline" : "Go offline"}
       </button>
       {failure && (
         <Dialog class="form" label="The offline switch" onClose={() => setFailure(null)}>

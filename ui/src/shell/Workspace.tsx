@@ -129,7 +129,11 @@ export function Workspace({ openCase, runs, failure, attempt, perform, onDismiss
           </button>
           <button type="button" id="save-case" title="Ctrl S" onClick={() => setDialog("save")}>
             <Icon name="save" /> <span class="grow">{openCase.temporary ? "Save case" : "Save as"}</span>
-            {openCase.unsaved && <span class="tally">unsaved</span>}
+            {openCase.unsaved && (
+              <span class="tally" title="It has notes that are not saved">
+                ●
+              </span>
+            )}
           </button>
           <button type="button" id="leave" title="Ctrl O" onClick={onLeave}>
             <Icon name="previous" /> Other cases

@@ -77,15 +77,15 @@ fn bundles(flow: &mut Flow<'_>, bundles: &[BundleSummary]) {
         Column::rest("Bundle"),
         Column::number("Records", 34.0),
         Column::text("DOI", 126.0),
-        Column::text("Block, confirmations", 78.0),
+        Column::text("Block (confirmations)", 78.0),
         Column::text("Existed by (UTC)", 70.0),
     ];
     let rows = shown.into_iter().take(MAX_ROWS).map(|bundle| {
         let block = match (bundle.block_height, bundle.confirmations) {
             (Some(height), Some(count)) if count < bundle.confirmations_required => {
-                format!("{height}, {count} of {}", bundle.confirmations_required)
+                format!("{height} ({count} of {})", bundle.confirmations_required)
             }
-            (Some(height), Some(count)) => format!("{height}, {}", grouped(count as usize)),
+            (Some(height), Some(count)) => format!("{height} ({})", grouped(count as usize)),
             (Some(height), None) => height.to_string(),
             (None, _) => "No block".to_owned(),
         };

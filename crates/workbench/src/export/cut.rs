@@ -44,6 +44,8 @@ impl Sides<'_> {
                 removed.push(start..next);
             } else {
                 keeps_any = true;
+                // Members come in the order of their names, not of the text.
+                within.sort_unstable_by_key(|range| range.start);
                 removed.extend(within.into_iter().map(|range| start + range.start..start + range.end));
             }
             start = next;

@@ -84,7 +84,7 @@ export function ActivityChart({ activity }: { activity: Activity }): VNode {
       <figcaption class="muted">
         All sources. Each bar is {activity.step}; the tallest holds {count(tallest, "record")}.
         {scale < tallest && ` Bars are cut off at ${number(scale)}.`}
-        {undated.length > 0 && ` With no time to be drawn at: ${undated.join(" and ")}.`}
+        {undated.length > 0 && ` Not drawn: ${undated.join(" and ")} without a time.`}
       </figcaption>
     </figure>
   );

@@ -74,7 +74,7 @@ function Desk({ source, text }: { source: number; text: string }): VNode {
               {shown && <Life key={shown.index} subject={shown} />}
             </div>
             <p class="row wrap muted small">
-              Orders with a failed event come first. Of no order: {count(other_events, "event")}, such as heartbeats.
+              Orders with a failed event come first. Not shown: {count(other_events, "event")} without an order.
               {other_failed > 0 && (
                 <button
                   type="button"
