@@ -10,13 +10,22 @@ use assayer_proofs::rfc3161::Token;
 use assayer_proofs::x509::{Certificate, Crl};
 use assayer_proofs::{Time, cbor, receipt};
 use assayer_protocols::{Reader, Trust};
+use assayer_workbench::kit::{Kit, Wanted};
+use assayer_workbench::online::TrustedList;
 
 /// Reads bytes under some trust.
 pub type Parser = fn(&[u8], &Trust);
 
 /// Each parser, by the name of its folder in `inputs/`.
-pub const PARSERS: [(&str, Parser); 6] =
-    [("json", json), ("der", der), ("cbor", cose), ("evidence", evidence), ("trust", trust_file), ("pdf", pdf)];
+pub const PARSERS: [(&str, Parser); 7] = [
+    ("json", json),
+    ("der", der),
+    ("cbor", cose),
+    ("evidence", evidence),
+    ("trust", trust_file),
+    ("pdf", pdf),
+    ("carried", carried),
+];
 
 fn json(bytes: &[u8], _: &Trust) {
     let Some(document) = str::from_utf8(bytes).ok().and_then(|text| Document::parse(text).ok()) else { return };
@@ -71,6 +80,15 @@ fn trust_file(bytes: &[u8], _: &Trust) {
 
 fn pdf(bytes: &[u8], trust: &Trust) {
     Reading::of("proof-point.pdf", bytes, trust, audit_time());
+}
+
+/// What crosses the air gap: a kit, a request or a trusted list.
+fn carried(bytes: &[u8], _: &Trust) {
+    let file = tempfile::NamedTempFile::new().expect("there is a temporary folder");
+    std::fs::write(&file, bytes).expect("it has room");
+    let _ = Kit::open(file.path()).map(|kit| kit.view());
+    let _ = Wanted::read(file.path()).map(|wanted| (wanted.lines(), wanted.other_lines()));
+    let _ = TrustedList::read(file.path());
 }
 
 fn audit_time() -> Time {

@@ -134,7 +134,8 @@ fn a_kit_that_was_altered_imports_nothing() {
         (member.name().unwrap().to_string(), content)
     };
     let (members, before): (Members, _) = ((0..8).map(read).collect(), laptop.files(""));
-    let cases: [(fn(&mut Members), &str); 8] = [
+    type Alteration = fn(&mut Members);
+    let cases: [(Alteration, &str); 8] = [
         (|members| members[7].1[0] ^= 1, "is damaged"),
         (|members| drop(members.pop()), "is damaged"),
         (|members| smuggle(members, "trust/ethereum/own.txt"), "does not have that fingerprint"),

@@ -44,7 +44,8 @@ impl Subject {
     #[track_caller]
     pub(crate) fn assert_unprotected(&self, expected: &[&str]) {
         let mut rng = Rng::with_seed(self.seed);
-        let mut fields: BTreeMap<String, Vec<(&str, usize, Vec<u8>)>> = BTreeMap::new();
+        type Changed<'a> = (&'a str, usize, Vec<u8>);
+        let mut fields: BTreeMap<String, Vec<Changed<'_>>> = BTreeMap::new();
         for (name, records) in &self.files {
             let mut rewritten = Vec::new();
             for (at, record) in records.iter().enumerate() {

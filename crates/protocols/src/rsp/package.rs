@@ -116,7 +116,9 @@ impl Package {
     }
 }
 
-fn read_digests(package: Value<'_>) -> Result<Vec<(&'static str, Algorithm, Vec<u8>)>, Note> {
+type NamedDigest = (&'static str, Algorithm, Vec<u8>);
+
+fn read_digests(package: Value<'_>) -> Result<Vec<NamedDigest>, Note> {
     let digests = fields::object(package, "digests")?;
     let stated = DIGESTS.into_iter().filter(|(name, _)| *name == "sha256" || digests.present(name).is_some());
     stated.map(|(name, algorithm)| Ok((name, algorithm, digest(digests, name, algorithm)?))).collect()

@@ -52,7 +52,10 @@ impl Seal {
                     Sign1::parse(bytes).map(|message| signing.check_cose(&message, &self.covered, &mut sheet))
                 }
                 "CMS" => SignedData::parse(bytes).map(|data| signing.check_cms(&data, &self.covered, &mut sheet)),
-                _ => Ok(sheet.note(Check::Signature, invalid("is of a type other than COSE_Sign1 and CMS"))),
+                _ => {
+                    sheet.note(Check::Signature, invalid("is of a type other than COSE_Sign1 and CMS"));
+                    Ok(())
+                }
             };
             parsed.unwrap_or_else(|cause| sheet.note(Check::Signature, invalid(&format!("cannot be read: {cause}"))));
             sheet

@@ -36,7 +36,8 @@ pub(super) fn assign<'c>(all: &'c [Claims], desks: &mut [Desk], payloads: &Paylo
     let nearest = |place: Place| nearest(&folders, folder_of(payloads.name(place.file)));
 
     // Roots in the order in which they are first stated, each with all that is said of it.
-    let (mut numbers, mut groups): (HashMap<Hash, usize>, Vec<Vec<(Place, &Root)>>) = Default::default();
+    let mut numbers: HashMap<Hash, usize> = HashMap::new();
+    let mut groups: Vec<Vec<(Place, &Root)>> = Vec::new();
     for (place, root) in all.iter().flat_map(|claims| claims.roots.iter().map(|root| (claims.place, root))) {
         let number = *numbers.entry(root.root).or_insert(groups.len());
         groups.resize_with(groups.len().max(number + 1), Vec::new);
@@ -134,7 +135,7 @@ impl Log {
                 .chain([&0])
                 .map(|&start| start..start.saturating_add(count).min(self.order.len()))
                 .collect(),
-            (_, None) => vec![0..self.order.len()],
+            (_, None) => std::iter::once(0..self.order.len()).collect(),
         }
     }
 }

@@ -17,9 +17,10 @@ pub(super) struct Ledger {
     folder: PathBuf,
     tree: Tree,
     /// By file, with the size and the time that the file had when it was read.
-    known: Mutex<HashMap<PathBuf, (Stamp, Option<Arc<Bundle>>)>>,
+    known: Mutex<HashMap<PathBuf, Known>>,
 }
 
+type Known = (Stamp, Option<Arc<Bundle>>);
 type Stamp = Option<(u64, SystemTime)>;
 
 /// A bundle without its items, which are read when they are wanted.

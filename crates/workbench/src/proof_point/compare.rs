@@ -13,9 +13,11 @@ use crate::export::figures;
 
 /// A report's findings, by cause and by what they are about.
 pub(crate) struct Causes<'a> {
-    exact: HashSet<(Code, Option<(Protocol, &'a str)>, Option<&'a str>)>,
-    by_source: HashSet<(Code, Option<(Protocol, &'a str)>)>,
+    exact: HashSet<(Code, SourceName<'a>, Option<&'a str>)>,
+    by_source: HashSet<(Code, SourceName<'a>)>,
 }
+
+type SourceName<'a> = Option<(Protocol, &'a str)>;
 
 impl<'a> Causes<'a> {
     pub(crate) fn of(report: &'a Report) -> Self {

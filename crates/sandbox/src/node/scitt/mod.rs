@@ -63,7 +63,7 @@ impl Transparency {
         match (request.method.as_str(), *dialect, path) {
             ("POST", _, ["entries"]) => {
                 let (id, receipt) = self.register(home, request)?;
-                Ok(Reply::bytes(201, COSE, receipt).header("Location", &format!("/scitt/{dialect}/entries/{id}")))
+                Ok(Reply::bytes(201, COSE, receipt).header("Location", format!("/scitt/{dialect}/entries/{id}")))
             }
             ("GET", "vcp", ["entries", id]) | ("GET", "scrapi", ["entries", id, "statement"]) => {
                 Ok(Reply::bytes(200, COSE, self.shelf.entry(id)?.statement.clone()))

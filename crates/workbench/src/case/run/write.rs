@@ -104,7 +104,8 @@ fn gravest_and_largest(lanes: BTreeMap<u32, (Verdict, usize)>) -> Vec<u32> {
 fn links(outcome: &Outcome, store: &Store) -> Vec<Option<Link>> {
     let findings = &outcome.report().findings;
     let names = || findings.iter().map(|finding| finding.source.zip(finding.record.as_deref()));
-    let mut bearers: HashMap<(usize, &str), (Option<Link>, HashMap<String, Link>)> =
+    type FirstAndByLocation = (Option<Link>, HashMap<String, Link>);
+    let mut bearers: HashMap<(usize, &str), FirstAndByLocation> =
         names().flatten().map(|name| (name, Default::default())).collect();
     let records = outcome
         .records()
