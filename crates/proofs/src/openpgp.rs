@@ -31,7 +31,7 @@ impl SigningKey {
         const NO_KEY: MalformedError = MalformedError("it is not an OpenPGP public key");
         const BEGIN: &str = "-----BEGIN PGP ";
         let blocks: Vec<Vec<u8>> = match str::from_utf8(bytes) {
-            Ok(text) => text.split(BEGIN).skip(1).map(|block| [BEGIN, block].concat().into_bytes()).collect(),
+            Ok(text) => text.split(BEGIN).skip(1).map(|block| tidy(&[BEGIN, block].concat())).collect(),
             Err(_) => vec![bytes.to_vec()],
         };
         let mut exported = Vec::new();
@@ -176,4 +176,10 @@ fn revocation(own: &packet::Signature) -> Revocation {
 
 fn created(signature: &packet::Signature) -> Time {
     Time::from_unix(signature.created().map_or(0, Timestamp::as_secs).into())
+}
+
+/// Armour as it was before mail or an editor changed its spaces and line ends.
+fn tidy(armour: &str) -> Vec<u8> {
+    let text = armour.replace("\r\n", "\n").replace('\u{a0}', " ");
+    text.split(['\r', '\n']).flat_map(|line| [line.trim(), "\n"]).collect::<String>().into_bytes()
 }

@@ -100,6 +100,8 @@ impl<'f> Payloads<'f> {
         let name = self.name(file);
         let message = if may_be_text && (fits(LineEnds::Unix) || fits(LineEnds::Windows)) {
             format!("{name} differs from the sealed file only in its line ends, which copying or saving can convert.")
+        } else if [".json", ".jsonl", ".csv", ".txt"].iter().any(|ending| name.to_lowercase().ends_with(ending)) {
+            format!("{name} is not the file that was sealed. Saving it again in an editor is enough to cause that.")
         } else {
             format!("{name} is not the file that was sealed: its {} digest differs.", algorithm.name())
         };

@@ -6,7 +6,7 @@ import type { Proof, Subject } from "../backend/types";
 import { useAnswer } from "../backend/useAnswer";
 import { Copyable } from "../parts/Copyable";
 import { Fact } from "../parts/Facts";
-import { FindingText } from "../parts/FindingText";
+import { Changes, FindingText } from "../parts/FindingText";
 import { Tabs } from "../parts/Picture";
 import { Stated } from "../parts/Stated";
 import { Await } from "../parts/States";
@@ -16,7 +16,6 @@ import { count, instant } from "../text/format";
 import { Content } from "./Content";
 import { Heading } from "./Heading";
 import { ProofPicture } from "./ProofPicture";
-import { ArchivedChanges } from "./Step";
 
 const TABS = { checks: "Findings", proof: "Proof", tlpa: "TLPA", content: "Content" };
 
@@ -67,7 +66,7 @@ export function BundlePanel({ subject }: { subject: Subject }): VNode {
                       <Status of={finding.severity} />
                     </div>
                     <FindingText finding={finding} />
-                    {finding.code === "archive.mismatch" && <ArchivedChanges changes={proof.value?.since_archived} />}
+                    {finding.code === "archive.mismatch" && <Changes copy="archived" changes={proof.value?.since_archived} />}
                   </li>
                 ))}
               </ol>

@@ -4,6 +4,7 @@ import { backend } from "../backend";
 import { pictures } from "../backend/pictures";
 import type { Protocol, Subject } from "../backend/types";
 import { useAnswer } from "../backend/useAnswer";
+import { Changes } from "../parts/FindingText";
 import { Fact } from "../parts/Facts";
 import { Tabs } from "../parts/Picture";
 import { Await, Problem } from "../parts/States";
@@ -13,7 +14,7 @@ import { instant, shortId } from "../text/format";
 import { Canonical, Content } from "./Content";
 import { Heading } from "./Heading";
 import { ProofPicture } from "./ProofPicture";
-import { ArchivedChanges, Step } from "./Step";
+import { Step } from "./Step";
 
 const TABS = { checks: "Checks", content: "Content", bytes: "Bytes" };
 const PICTURES: Partial<Record<Protocol, { screen: "routing" | "lineage" | "trading"; label: string }>> = {
@@ -68,7 +69,7 @@ export function RecordPanel({ subject }: { subject: Subject }): VNode {
             <ol class="steps">
               {steps.map((step, i) => (
                 <Step key={i} step={step} values={workings.value?.values.filter(({ check }) => check === step.check)}>
-                  {step.check === "archive" && <ArchivedChanges changes={workings.value?.since_archived} />}
+                  {step.check === "archive" && <Changes copy="archived" changes={workings.value?.since_archived} />}
                 </Step>
               ))}
             </ol>

@@ -1,12 +1,11 @@
 import type { ComponentChildren, VNode } from "preact";
-import type { Change, Compared, StepView } from "../backend/types";
-import { Copyable } from "../parts/Copyable";
+import type { Compared, StepView } from "../backend/types";
 import { Fact } from "../parts/Facts";
-import { FindingText } from "../parts/FindingText";
+import { FindingText, Value } from "../parts/FindingText";
 import { Icon } from "../parts/Icon";
 import { Status } from "../parts/Status";
 import { Text } from "../parts/Text";
-import { count, isHash, shortHash } from "../text/format";
+import { count, shortHash } from "../text/format";
 
 type Props = { step: StepView; values?: Compared[]; children?: ComponentChildren };
 
@@ -73,29 +72,4 @@ function Values({ value: { what, expected, found } }: { value: Compared }): VNod
       )}
     </div>
   );
-}
-
-export function ArchivedChanges({ changes = [] }: { changes?: Change[] }): VNode {
-  return (
-    <>
-      {changes.map((change, i) => (
-        <dl key={i} class="facts values change">
-          <Fact name="field">
-            <Value value={change.field} whole />
-          </Fact>
-          <Fact name="archived">
-            {change.signed === null ? <em>not there</em> : <Value value={change.signed} whole />}
-          </Fact>
-          <Fact name="now">
-            <mark>{change.now === null ? <em>removed</em> : <Value value={change.now} whole />}</mark>
-          </Fact>
-        </dl>
-      ))}
-    </>
-  );
-}
-
-function Value({ value, whole }: { value: string; whole?: boolean }): VNode {
-  if (isHash(value)) return <Copyable value={value} whole={whole} />;
-  return <span class="mono">{value === "" ? <em>empty</em> : <Text value={value} />}</span>;
 }

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Finding } from "../backend/types";
+import type { Change, Finding } from "../backend/types";
 import { isHash, shortHash } from "../text/format";
 import { Copyable } from "./Copyable";
 import { Fact } from "./Facts";
@@ -20,19 +20,7 @@ export function FindingText({ finding, brief }: { finding: Finding; brief?: bool
           <Text value={finding.meaning} /> <Text value={finding.action} />
         </p>
       )}
-      {changes.map((change, i) => (
-        <dl key={i} class="facts values change">
-          <Fact name="field">
-            <Value value={change.field} whole />
-          </Fact>
-          <Fact name="signed">
-            {change.signed === null ? <em>not there</em> : <Value value={change.signed} whole />}
-          </Fact>
-          <Fact name="now">
-            <mark>{change.now === null ? <em>removed</em> : <Value value={change.now} whole />}</mark>
-          </Fact>
-        </dl>
-      ))}
+      <Changes changes={changes} copy="signed" />
       {(expected !== null || found !== null) && (
         <dl class="facts values">
           <Fact name="expected">{expected !== null && <Value value={expected} whole={whole} />}</Fact>
@@ -43,7 +31,28 @@ export function FindingText({ finding, brief }: { finding: Finding; brief?: bool
   );
 }
 
-function Value({ value, whole }: { value: string; whole: boolean }): VNode {
+/** The fields that differ from another copy of a record. */
+export function Changes({ changes = [], copy }: { changes?: Change[]; copy: "signed" | "archived" }): VNode {
+  return (
+    <>
+      {changes.map((change, i) => (
+        <dl key={i} class="facts values change">
+          <Fact name="field">
+            <Value value={change.field} whole />
+          </Fact>
+          <Fact name={copy}>
+            {change.signed === null ? <em>not there</em> : <Value value={change.signed} whole />}
+          </Fact>
+          <Fact name="now">
+            <mark>{change.now === null ? <em>removed</em> : <Value value={change.now} whole />}</mark>
+          </Fact>
+        </dl>
+      ))}
+    </>
+  );
+}
+
+export function Value({ value, whole }: { value: string; whole?: boolean }): VNode {
   if (isHash(value)) return <Copyable value={value} whole={whole} />;
   return <span class="mono">{value === "" ? <em>empty</em> : <Text value={value} />}</span>;
 }

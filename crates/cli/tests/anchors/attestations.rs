@@ -133,6 +133,21 @@ fn a_subkey_signs_for_its_owner_and_falls_with_the_primary_key() {
 }
 
 #[test]
+fn a_key_that_was_pasted_from_mail_still_counts() {
+    let bench = Bench::empty();
+    bench.trusted_key();
+    let (gpg, digest) = (Gpg::new(&bench), snapshot(&bench, "5.00 USD"));
+    gpg.make_key("ed25519 sign never");
+    let signature = gpg.sign("--detach-sign", &digest);
+    gpg.publish("--armor");
+    let key = bench.read("trust/pgp/TESTBANK/cfo");
+    for line_end in ["\r", "\r\n", "  \n", "\u{a0}\n    "] {
+        bench.write("trust/pgp/TESTBANK/cfo", format!("Here is the key:\n{}", key.replace('\n', line_end)));
+        assert_holds(&attest(&bench, THEN, &signature));
+    }
+}
+
+#[test]
 fn gnupg_accepts_the_practice_officers_signature() {
     let bench = Bench::practice(|_| {});
     let bundle = bench.json("evidence/rbip/bundle-2026-01-01.json");
