@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::io::{self, BufReader, Read, Seek};
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::mpsc::{SyncSender, sync_channel};
+use std::sync::mpsc::{Receiver, SyncSender, channel, sync_channel};
 
 use assayer_proofs::digest::{Algorithm, Hasher};
 use assayer_protocols::{Collation, FileFacts, Place, Reader, Readout};
@@ -27,9 +27,11 @@ pub fn read<'t>(
 ) -> Result<(Collation<'t>, Store), CancelledError> {
     monitor.start(Stage::Reading, inputs.0.iter().map(|input| input.size).sum());
     let (sender, batches) = sync_channel::<Batch>(1);
+    let (give_back, spare) = channel();
     let mut collation = Collation::new(reader);
     let store = std::thread::scope(|scope| {
-        let feeder = Feeder { store: Store::new(inputs.0, monitor.clone()), batch: Batch::default(), sender, monitor };
+        let feeder =
+            Feeder { store: Store::new(inputs.0, monitor.clone()), batch: Batch::default(), sender, spare, monitor };
         let feeding = scope.spawn(|| feeder.run());
         let mut collate = |checked: Vec<Readout>| {
             checked.into_iter().for_each(|readout| collation.add(readout));
@@ -37,7 +39,12 @@ pub fn read<'t>(
         };
         // Collating takes one thread, so the others check the next batch meanwhile.
         let wanted = batches.into_iter().take_while(|_| monitor.proceed().is_ok());
-        let last = wanted.fold(Vec::new(), |checked, batch| rayon::join(|| collate(checked), || batch.check(reader)).1);
+        let last = wanted.fold(Vec::new(), |checked, mut batch| {
+            let ((), next) = rayon::join(|| collate(checked), || batch.check(reader));
+            // Fresh memory costs a page fault for every other record. The feeder may have ended.
+            let _ = batch.emptied().map(|batch| give_back.send(batch));
+            next
+        });
         collate(last);
         feeding.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })?;
@@ -45,6 +52,8 @@ pub fn read<'t>(
     monitor.enter(Stage::Linking);
     Ok((collation, store))
 }
+
+const BATCH_BYTES: usize = 4 << 20;
 
 #[derive(Default)]
 struct Batch {
@@ -62,7 +71,13 @@ enum Entry {
 }
 
 impl Batch {
-    fn check(self, reader: &Reader<'_>) -> Vec<Readout> {
+    /// None if an unusually large entry has swollen it.
+    fn emptied(mut self) -> Option<Self> {
+        self.bytes.clear();
+        (self.bytes.capacity() <= 4 * BATCH_BYTES).then_some(self)
+    }
+
+    fn check(&mut self, reader: &Reader<'_>) -> Vec<Readout> {
         let check = |(place, name, entry): (_, Arc<str>, _)| match entry {
             Entry::Json(range) => reader.json(&self.bytes[range], place, &name),
             Entry::Cbor(range) => reader.cbor(&self.bytes[range], place, &name),
@@ -70,7 +85,7 @@ impl Batch {
             Entry::Proof(range) => reader.proof(&self.bytes[range], place),
             Entry::Unreadable(cause) => Readout::unreadable(place, cause),
         };
-        self.entries.into_par_iter().with_max_len(16).map(check).collect()
+        self.entries.par_drain(..).with_max_len(16).map(check).collect()
     }
 }
 
@@ -78,6 +93,7 @@ struct Feeder<'m> {
     store: Store,
     batch: Batch,
     sender: SyncSender<Batch>,
+    spare: Receiver<Batch>,
     monitor: &'m Monitor,
 }
 
@@ -238,7 +254,7 @@ impl Feeder<'_> {
             _ => self.store.facts[place.file as usize].name.as_str().into(),
         };
         self.batch.entries.push((place, name, entry(start..self.batch.bytes.len())));
-        if self.batch.bytes.len() >= 4 << 20 || self.batch.entries.len() >= 4096 { self.flush() } else { Ok(()) }
+        if self.batch.bytes.len() >= BATCH_BYTES || self.batch.entries.len() >= 4096 { self.flush() } else { Ok(()) }
     }
 
     /// Pushes what a splitter cut out, or why it could not.
@@ -256,7 +272,9 @@ impl Feeder<'_> {
 
     /// The other end hangs up only when cancelled.
     fn flush(&mut self) -> Result<(), CancelledError> {
-        self.sender.send(std::mem::take(&mut self.batch)).map_err(|_| CancelledError)
+        self.sender.send(std::mem::take(&mut self.batch)).map_err(|_| CancelledError)?;
+        self.batch = self.spare.try_recv().unwrap_or_default();
+        Ok(())
     }
 }
 

@@ -28,6 +28,7 @@ pub(super) struct Bundle {
     pub(super) identity: Identity,
     pub(super) start: Time,
     pub(super) end: Time,
+    /// Emptied once each is known to be the digest that its item states.
     pub(super) leaves: Vec<Hash>,
     /// For each leaf, the number of its id.
     pub(super) ids: Vec<u32>,

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::GENESIS;
 use super::bundle::Bundle;
 use super::graph::Graph;
-use super::item::{Digests, Item, Module};
+use super::item::{Digests, Items, Module};
 use super::sequence::{Explanation, Sequence};
 use crate::dossier::Dossier;
 use crate::links::Links;
@@ -31,7 +31,7 @@ pub(super) enum Link {
 /// Checks every module, and gives those whose chain is whole: from genesis, with nothing missing.
 pub(super) fn check(
     dossier: &mut Dossier,
-    items: &[Item],
+    items: &Items,
     links: &Links,
     bundles: &[Bundle],
     audit: Audit<'_>,
@@ -100,7 +100,7 @@ struct Walk {
 }
 
 impl Walk {
-    fn new(sequence: &Sequence, dossier: &Dossier, items: &[Item], links: &Links, link: Link) -> Self {
+    fn new(sequence: &Sequence, dossier: &Dossier, items: &Items, links: &Links, link: Link) -> Self {
         let mut graph = Graph::new(sequence, |row| offered(dossier, items, row, link));
         let mut walk = Self { held: 0, faults: Vec::new(), backdated: Vec::new() };
         let (mut orphans, mut genesis) = (Vec::new(), None);
@@ -155,7 +155,7 @@ impl Walk {
         walk
     }
 
-    fn report(self, sequence: &Sequence, dossier: &mut Dossier, items: &[Item], links: &Links, link: Link) {
+    fn report(self, sequence: &Sequence, dossier: &mut Dossier, items: &Items, links: &Links, link: Link) {
         let module = sequence.module.name();
         let (mut faults, mut before, mut told_of_gaps) = (self.faults.iter().peekable(), None, false);
         for (place, row) in sequence.rows() {
@@ -213,15 +213,15 @@ impl Walk {
     }
 }
 
-fn previous(dossier: &Dossier, items: &[Item], links: &Links, row: usize) -> Option<Hash> {
+fn previous(dossier: &Dossier, items: &Items, links: &Links, row: usize) -> Option<Hash> {
     links.get(row, |row| items[row].offers(&dossier.rows[row]))
 }
 
 /// The digest by which the next item would link to this one.
-fn offered(dossier: &Dossier, items: &[Item], row: usize, link: Link) -> Option<Hash> {
+fn offered(dossier: &Dossier, items: &Items, row: usize, link: Link) -> Option<Hash> {
     let item = &items[row];
     let own = || Some(Digests { whole: dossier.rows[row].fingerprint, data: item.data?, unsigned: item.unsigned });
-    let digests = item.original.as_deref().copied().or_else(own)?;
+    let digests = items.originals.get(&row).copied().or_else(own)?;
     Some(match link {
         Link::Item => digests.whole,
         Link::Data => digests.data,

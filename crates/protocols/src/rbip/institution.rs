@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::attestation::{self, Attestation};
 use super::bundle::{Bundle, ReadBundle};
 use super::inclusion::Path;
-use super::item::{Item, Module, ReadItem};
+use super::item::{Items, Module, ReadItem};
 use super::notice::{self, Notice};
 use super::rules::Facts;
 use super::tlpa::Tlpa;
@@ -28,7 +28,7 @@ pub(super) struct Institution {
     pub(super) paths: Vec<(usize, Path)>,
     pub(super) notices: Vec<Notice>,
     /// By row.
-    items: Vec<Item>,
+    items: Items,
     links: Links,
     facts: Facts,
     attestations: Vec<(usize, Box<Attestation>)>,
@@ -63,9 +63,12 @@ impl Institution {
         if let Some(row) = self.dossier.admit(read.record) {
             let chain = read.item.module.map_or(Module::ALL.len(), |module| module as usize);
             self.links.push(chain, read.previous, |row| self.items[row].offers(&self.dossier.rows[row]));
-            self.items.push(read.item);
+            self.items.push(read.item, read.original.map(|original| *original));
             self.facts.add(row, read.fact);
             self.attestations.extend(read.attestation.map(|attestation| (row, attestation)));
+            if row.is_power_of_two() || row.is_multiple_of(1 << 15) {
+                membership::drop_repeated_leaves(&self.dossier, &self.items, &mut self.bundles);
+            }
         }
     }
 

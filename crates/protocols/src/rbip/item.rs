@@ -1,5 +1,8 @@
 //! One evidence item: its digest and its signature.
 
+use std::collections::HashMap;
+use std::ops::Deref;
+
 use assayer_proofs::digest::{Algorithm, Hash, Hash256};
 use assayer_proofs::json::{Document, Edit, Value};
 use assayer_proofs::key::Scheme;
@@ -15,6 +18,8 @@ use crate::{Audit, Check, Code, Place, difference, fields};
 pub(crate) struct ReadItem {
     pub(super) record: Record,
     pub(super) item: Item,
+    /// If it was edited and its signature still carries the original: what the next item would link from.
+    pub(super) original: Option<Box<Digests>>,
     pub(super) previous: Option<Hash>,
     pub(super) fact: Option<Fact>,
     pub(super) attestation: Option<Box<Attestation>>,
@@ -27,8 +32,29 @@ pub(super) struct Item {
     /// The stated `data_digest`.
     pub(super) data: Option<Hash>,
     pub(super) unsigned: Hash,
-    /// If it was edited and its signature still carries the original: what the next item would link from.
-    pub(super) original: Option<Box<Digests>>,
+}
+
+/// A source's items, by row.
+#[derive(Default)]
+pub(super) struct Items {
+    all: Vec<Item>,
+    /// Few items have one, so they are kept apart.
+    pub(super) originals: HashMap<usize, Digests>,
+}
+
+impl Items {
+    pub(super) fn push(&mut self, item: Item, original: Option<Digests>) {
+        self.originals.extend(original.map(|original| (self.all.len(), original)));
+        self.all.push(item);
+    }
+}
+
+impl Deref for Items {
+    type Target = [Item];
+
+    fn deref(&self) -> &[Item] {
+        &self.all
+    }
 }
 
 impl Item {
@@ -111,13 +137,8 @@ pub(super) fn read(value: Value<'_>, form: Form<'_>, place: Place, audit: Audit<
     let fact = rules::check_item(value, module, &mut sheet);
 
     let module = module.or_else(|| Module::of_id(id));
-    let item = Item {
-        module,
-        function,
-        data: stated.map(|digest| digest.hash),
-        unsigned: function.of(&[&unsigned]),
-        original: signed.and_then(|signed| original_digests(signed, value.get("signature")?)).map(Box::new),
-    };
+    let item = Item { module, function, data: stated.map(|digest| digest.hash), unsigned: function.of(&[&unsigned]) };
+    let original = signed.and_then(|signed| original_digests(signed, value.get("signature")?)).map(Box::new);
     let record = Record {
         source: source.to_owned(),
         id: id.to_owned(),
@@ -128,7 +149,14 @@ pub(super) fn read(value: Value<'_>, form: Form<'_>, place: Place, audit: Audit<
         fingerprint: function.of(&[&form.canonical()]),
         sheet,
     };
-    ReadItem { record, item, previous: previous.map(|digest| digest.hash), fact, attestation: Attestation::read(value) }
+    ReadItem {
+        record,
+        item,
+        original,
+        previous: previous.map(|digest| digest.hash),
+        fact,
+        attestation: Attestation::read(value),
+    }
 }
 
 /// Adds the fields that differ from the signed copy to the one finding that they explain best.

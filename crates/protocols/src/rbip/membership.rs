@@ -26,7 +26,7 @@ pub(super) const TREE: Point<Tree> = Point {
 /// Checks each bundle's root, and gives the tree that the producer builds.
 pub(super) fn check_roots(dossier: &mut Dossier, bundles: &mut [Bundle], audit: Audit<'_>) -> Option<Tree> {
     let root_under = |seal: &Seal, tree| seal.roots.iter().find(|(own, _)| *own == tree).map(|(_, root)| *root);
-    let filled = || bundles.iter().filter(|bundle| !bundle.leaves.is_empty()).filter_map(|bundle| bundle.seal.as_ref());
+    let filled = || bundles.iter().filter(|bundle| !bundle.ids.is_empty()).filter_map(|bundle| bundle.seal.as_ref());
     bundles.first()?;
     let holding = |tree| filled().filter(|seal| root_under(seal, tree) == Some(seal.root.hash)).count();
     let tree = TREE.choose(&audit.trust.policy, dossier, filled().count(), holding)?;
@@ -36,13 +36,26 @@ pub(super) fn check_roots(dossier: &mut Dossier, bundles: &mut [Bundle], audit: 
             continue;
         };
         // The draft gives no root for a day with no events; zeros are as likely as the digest of nothing.
-        let holds = stated.hash == computed || (bundle.leaves.is_empty() && stated.hash == [0; 32]);
+        let holds = stated.hash == computed || (bundle.ids.is_empty() && stated.hash == [0; 32]);
         bundle.sheet.require(Check::Merkle, holds, || {
             Note::new(Code::MerkleMismatch, "The bundle's entries do not add up to its merkle_root.")
                 .comparing(stated, stated.function.label(computed))
         });
     }
     Some(tree)
+}
+
+/// Saves a tenth of a record's memory, since an honest bundle's leaves repeat what its items state.
+pub(super) fn drop_repeated_leaves(dossier: &Dossier, items: &[Item], bundles: &mut [Bundle]) {
+    for bundle in bundles.iter_mut().filter(|bundle| bundle.leaves.len() == bundle.ids.len()) {
+        if bundle.ids.iter().zip(&bundle.leaves).all(|(&id, leaf)| stated_digest(dossier, items, id) == Some(*leaf)) {
+            bundle.leaves = Vec::new();
+        }
+    }
+}
+
+fn stated_digest(dossier: &Dossier, items: &[Item], id: u32) -> Option<Hash> {
+    items[dossier.first_row(id)?].data
 }
 
 /// Ties each item to its bundle, and reports the listed items that are not here.
@@ -54,7 +67,9 @@ pub(super) fn check_listings(dossier: &mut Dossier, items: &[Item], bundles: &mu
         let is_reliable = !marks.failed(Check::Merkle) && !marks.failed(Check::Form) && !marks.failed(Check::Digest);
         let mut twice = None;
         for position in 0..bundles[index].ids.len() {
-            let (id, leaf) = (bundles[index].ids[position], bundles[index].leaves[position]);
+            let id = bundles[index].ids[position];
+            let leaf = bundles[index].leaves.get(position).copied().or_else(|| stated_digest(dossier, items, id));
+            let leaf = leaf.expect("a leaf is dropped only if its item states it");
             if let Some(other) = listed_by[id as usize].replace(index as u32) {
                 let is_other_version = other as usize != index && bundles[other as usize].id == bundles[index].id;
                 twice = twice.or((!is_other_version).then_some(id));

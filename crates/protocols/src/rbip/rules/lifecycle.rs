@@ -15,16 +15,26 @@ use crate::{Check, Code};
 /// What these rules need of one item: the loan, collateral, case or snapshot that it concerns, and what happened.
 pub(crate) struct Fact(String, Event);
 
-#[derive(Clone, Copy)]
+/// Millions are kept, so the rare large ones are boxed.
 enum Event {
-    Decided { declined: bool, approved: Option<Amount> },
+    Decided {
+        declined: bool,
+        approved: Option<Amount>,
+    },
     Disbursed(Option<Amount>),
     Repaid(Amount),
-    Secured { valuation: Amount, ratio: Decimal },
-    Revalued { prior: Amount, valuation: Amount, ratio: Decimal },
+    Secured(Box<Valuation>),
+    /// With the valuation before.
+    Revalued(Box<(Amount, Valuation)>),
     Escalated,
     Closed,
     Attested,
+}
+
+#[derive(Clone, Copy)]
+struct Valuation {
+    valuation: Amount,
+    ratio: Decimal,
 }
 
 impl Fact {
@@ -39,7 +49,8 @@ impl Fact {
             "LoanDisbursement" => ("loan_id", Event::Disbursed(amount("amount"))),
             "PaymentReceipt" => ("loan_id", Event::Repaid(amount("principal_component")?)),
             "CollateralBinding" => {
-                let secured = Event::Secured { valuation: amount("valuation")?, ratio: ratio("ltv_ratio")? };
+                let secured =
+                    Event::Secured(Box::new(Valuation { valuation: amount("valuation")?, ratio: ratio("ltv_ratio")? }));
                 return Some(Self(
                     format!("{}{SEPARATOR}{}", data.text("loan_id")?, data.text("collateral_id")?),
                     secured,
@@ -47,7 +58,10 @@ impl Fact {
             }
             "CollateralRevaluation" => {
                 let (prior, valuation) = (amount("prior_valuation")?, amount("new_valuation")?);
-                ("collateral_id", Event::Revalued { prior, valuation, ratio: ratio("updated_ltv_ratio")? })
+                (
+                    "collateral_id",
+                    Event::Revalued(Box::new((prior, Valuation { valuation, ratio: ratio("updated_ltv_ratio")? }))),
+                )
             }
             "CaseEscalation" => ("case_id", Event::Escalated),
             "CaseClosure" => ("case_id", Event::Closed),
@@ -72,7 +86,7 @@ impl Facts {
 
     /// That something never happened can be said only of the modules whose chain is `whole`.
     pub(crate) fn check(&mut self, dossier: &mut Dossier, whole: &[Module]) {
-        self.events.sort_by_key(|(row, ..)| dossier.rows[*row as usize].time);
+        self.events.sort_unstable_by_key(|(row, ..)| (dossier.rows[*row as usize].time, *row));
         let cases: HashSet<u32> = self
             .events
             .iter()
@@ -80,7 +94,7 @@ impl Facts {
             .map(|(_, case, _)| *case)
             .collect();
         let mut book = LoanBook::default();
-        for &(row, number, event) in &self.events {
+        for (row, number, event) in std::mem::take(&mut self.events) {
             let (row, subject) = (row as usize, self.subjects.get(number));
             let is_snapshot = || {
                 let snapshot = dossier.ids.find(subject).and_then(|id| dossier.first_row(id));
@@ -133,14 +147,16 @@ impl<'f> LoanBook<'f> {
                 loan.repaid = add(loan.repaid, principal);
                 None
             }
-            Event::Secured { valuation, ratio } => {
+            Event::Secured(secured) => {
+                let Valuation { valuation, ratio } = *secured;
                 let (id, collateral) = subject.split_once(SEPARATOR)?;
                 self.collateral.insert(collateral, (id, ratio));
                 let loan = self.loans.get_mut(id)?;
                 loan.security = add(loan.security, valuation);
                 loan.check_ratio("ltv_ratio", ratio, valuation, None)
             }
-            Event::Revalued { prior, valuation, ratio } => {
+            Event::Revalued(revalued) => {
+                let (prior, Valuation { valuation, ratio }) = *revalued;
                 let (id, last_ratio) = self.collateral.get_mut(subject)?;
                 let last_ratio = std::mem::replace(last_ratio, ratio);
                 let loan = self.loans.get_mut(id)?;
