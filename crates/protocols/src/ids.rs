@@ -15,16 +15,31 @@ pub(crate) struct Ids {
 impl Ids {
     /// The string's number. Numbers count up from zero.
     pub(crate) fn intern(&mut self, id: &str) -> u32 {
-        let Self { text, ends, table, hasher } = self;
-        let hash = hasher.hash_one(id);
-        if let Some(&known) = table.find(hash, |&number| slice(text, ends, number) == id) {
+        let hash = self.hasher.hash_one(id);
+        if let Some(&known) = self.table.find(hash, |&number| self.get(number) == id) {
             return known;
         }
-        let number = ends.len() as u32;
-        text.push_str(id);
-        ends.push(text.len());
-        table.insert_unique(hash, number, |&number| hasher.hash_one(slice(text, ends, number)));
+        if self.table.len() == self.table.capacity() {
+            self.grow();
+        }
+        let number = self.len() as u32;
+        self.text.push_str(id);
+        self.ends.push(self.text.len());
+        self.index(hash, number);
         number
+    }
+
+    /// Left to itself, the table would read the strings in hash order, and miss the cache on each.
+    fn grow(&mut self) {
+        self.table = HashTable::with_capacity(2 * self.len().max(1));
+        for number in 0..self.len() as u32 {
+            self.index(self.hasher.hash_one(self.get(number)), number);
+        }
+    }
+
+    fn index(&mut self, hash: u64, number: u32) {
+        let Self { text, ends, table, hasher } = self;
+        table.insert_unique(hash, number, |&number| hasher.hash_one(slice(text, ends, number)));
     }
 
     pub(crate) fn find(&self, id: &str) -> Option<u32> {
