@@ -208,7 +208,7 @@ pub(crate) fn printable(text: &str) -> String {
     if shown.len() < text.len() {
         shown.push('…');
     }
-    shown.escape_debug().to_string()
+    shown.escape_debug().to_string().replace("\\'", "'")
 }
 
 pub(crate) fn diagnose(error: &(dyn Error + 'static), what: &str) -> RemoteError {
