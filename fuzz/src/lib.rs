@@ -16,7 +16,7 @@ use assayer_workbench::online::TrustedList;
 /// Reads bytes under some trust.
 pub type Parser = fn(&[u8], &Trust);
 
-/// Each parser, by the name of its folder in `inputs/`.
+/// Each parser, by the name that `ASSAYER_FUZZ` gives it.
 pub const PARSERS: [(&str, Parser); 7] = [
     ("json", json),
     ("der", der),

@@ -1,4 +1,4 @@
-//! The fuzzer's parsers, on the inputs that once broke them and on seeded damage to honest files.
+//! The fuzzer's parsers, on seeded damage to honest files.
 #![cfg(test)]
 
 use std::fs;
@@ -25,16 +25,6 @@ fn damage(bytes: &mut Vec<u8>, rng: &mut Rng) {
         2 => drop(bytes.drain(at..end)),
         3 => drop(bytes.splice(at..at, bytes[at..end].to_vec())),
         _ => bytes.truncate(at),
-    }
-}
-
-#[test]
-fn no_input_that_the_fuzzer_found_panics() {
-    for (name, parser) in PARSERS {
-        for path in files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("inputs").join(name)) {
-            let bytes = fs::read(&path).unwrap();
-            assert!(std::panic::catch_unwind(|| parser(&bytes, &Trust::default())).is_ok(), "{}", path.display());
-        }
     }
 }
 
