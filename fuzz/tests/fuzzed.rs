@@ -5,7 +5,6 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use assayer_fuzz::PARSERS;
-use assayer_protocols::Trust;
 use assayer_sandbox::Options;
 use fastrand::Rng;
 
